@@ -82,7 +82,7 @@ class Holdings:
         headers = [
             say("Asset", "Attività"),
             say("Position", "Posizione"),
-            say("VaR alone", "VaR individuale"),
+            say("VaR alone", "VaR singolo"),
             say("Part of the VaR", "Parte del VaR"),
             say("Share", "Quota"),
             say("Saved if closed", "VaR incrementale"),

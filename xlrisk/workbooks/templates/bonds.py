@@ -119,9 +119,9 @@ def _mapping(page: Page, workings: Page) -> None:
         say("Its daily sd", "Dev. std. del tasso"),
     ]
     headers += [
-        say("Sd of the price", "Deviazione del prezzo"),
-        say("Mapped value", "Valore mappato"),
-        say("VaR alone", "VaR da solo"),
+        say("Sd of the price", "Dev. std. del prezzo"),
+        say("Mapped value", "Valore sul vertice"),
+        say("VaR alone", "VaR singolo"),
     ]
     curve = page.table(headers, _CURVE, [look.GENERAL, look.PERCENT, _BASIS_POINTS, _BASIS_POINTS, look.MONEY])
     page.mark_input(curve.column(0), rules.between(0.01, 100), "vertices")

@@ -112,8 +112,8 @@ def _allocation(page: Page, workings: Page, holdings: Holdings) -> None:
     headers = [
         say("Asset", "Attività"),
         say("Now", "Attuale"),
-        say("Least risk", "Rischio minimo"),
-        say("Most return", "Rendimento massimo"),
+        say("Least risk", "Rischio min."),
+        say("Most return", "Rendimento max."),
         say("Least ES", "ES minimo"),
     ]
     table = page.table(headers, rows, look.PERCENT)
