@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.books import contents, differences, load
+from tests.support.books import contents, differences, load, typed
 from tests.support.shared import ROOT
 from xlrisk.generate import text_files
 from xlrisk.workbooks.templates import TEMPLATES, build_template
@@ -19,7 +19,7 @@ def test_text_files_are_current():
 def test_workbooks_are_current_and_saved_with_their_values(name):
     committed, built = ROOT / "workbooks" / f"{name}.xlsx", build_template(name)
     assert built.problems == []
-    assert differences(contents(committed, values=False), contents(built.data, values=False)) == []
+    assert differences(typed(committed), typed(built.data)) == []
     # Optimisers stop at slightly different points on different processors.
     assert differences(contents(committed), contents(built.data), rel=1e-3) == []
     assert set(load(committed).defined_names) == set(load(built.data).defined_names)

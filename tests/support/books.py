@@ -3,6 +3,7 @@
 import io
 
 import openpyxl
+from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.formula import ArrayFormula
 
 from xlrisk.parsing.dates import to_serial
@@ -30,6 +31,17 @@ def contents(source, values=True):
         for cell in row
         if cell.value not in (None, "")
     }
+
+
+def typed(source):
+    """Formulas and constants. An array's other cells are saved like constants, but they are its results."""
+    results = {
+        (sheet.title, *place)
+        for sheet in load(source, values=False)
+        for area in sheet.array_formulae.values()
+        for place in list(CellRange(area).cells)[1:]
+    }
+    return {key: value for key, value in contents(source, values=False).items() if key not in results}
 
 
 def named(book, name):
