@@ -70,7 +70,10 @@ def test_a_dask_cluster_gives_the_same_results():
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         for function, *arguments in calls:
             before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
-            assert np.array_equal(function(*arguments, executor=client.get_executor(pure=False)), function(*arguments))
+            there = np.asarray(function(*arguments, executor=client.get_executor(pure=False)), float)
+            here = np.asarray(function(*arguments), float)
+            # Dask's workers give BLAS one thread, and on some processors that changes how its sums round.
+            np.testing.assert_allclose(there, here, rtol=1e-12, atol=1e-12 * here.std(), equal_nan=False, strict=True)
             assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before + 1
         with pytest.raises(xlrisk.RiskError, match="before returns, row 1301"):
             xlrisk.var_rolling([*dollar()[:1200], *[0] * 200], 0.99, "normal", 100, executor=client.get_executor())
