@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from calendar import monthrange
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import cache
@@ -54,23 +53,12 @@ _LONGEST = 60
 def to_serial(moment: date) -> float:
     """Days since 30 December 1899, as spreadsheets count. A time zone is ignored."""
     if isinstance(moment, datetime):
-        return (moment.replace(tzinfo=None) - _EPOCH) / _DAY
+        return (datetime.combine(moment, moment.time()) - _EPOCH) / _DAY
     return float((moment - _EPOCH.date()).days)
 
 
 def from_serial(serial: float) -> datetime:
     return _EPOCH + timedelta(seconds=round(serial * 86400))
-
-
-def is_month_end(day: date) -> bool:
-    return day.day == monthrange(day.year, day.month)[1]
-
-
-def months_before(day: date, months: int) -> date:
-    """As coupon dates run: from a month's last day, to other last days."""
-    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
-    length = monthrange(year, month + 1)[1]
-    return date(year, month + 1, length if is_month_end(day) else min(day.day, length))
 
 
 def show_serial(serial: float) -> str:

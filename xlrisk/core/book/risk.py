@@ -162,19 +162,19 @@ class Outlook:
 
     def simulated(self, method: str) -> monte_carlo.Simulated:
         """For the two Taylor methods, their approximation on the paths of "monte-carlo"."""
-        book, greeks = self.ahead, self.ahead.sensitivities
+        book = self.ahead
         pnl_of: Callable[[Array], Array]
         if method in SIMULATED:
             monte_carlo.require_draws(self.paths, len(book.holdings), "positions", MAX_VALUATIONS)
-            pnl_of = replace(book).pnl  # without the sensitivities, which an executor would have to send
+            pnl_of = replace(book.pooled).pnl  # without the sensitivities, which an executor would have to send
         elif method == "delta-gamma":
-            pnl_of = partial(_taylor, greeks, book.carry)
+            pnl_of = partial(_taylor, book.sensitivities, book.carry)
         else:
-            pnl_of = partial(_taylor, greeks._replace(gamma=0 * greeks.gamma), 0.0)
+            pnl_of = partial(_taylor, book.sensitivities._replace(gamma=0 * book.sensitivities.gamma), 0.0)
         return self.on_paths(method, pnl_of)
 
     def on_paths(self, method: str, pnl_of: Callable[[Array], Array]) -> monte_carlo.Simulated:
-        root = monte_carlo.facing(self.root, self.ahead.sensitivities.delta)
+        root = monte_carlo.facing(self.root, self.ahead.pooled.sensitivities.delta)
         return monte_carlo.simulate(pnl_of, root, self.df if method == "monte-carlo-t" else None, self.paths, self.seed)
 
 

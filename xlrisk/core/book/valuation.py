@@ -1,7 +1,8 @@
 """Positions joined to a market."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.core.instruments.market import Driver, Fixing, Market
-from xlrisk.core.instruments.terms import Instrument
+from xlrisk.core.instruments.pool import Pool
+from xlrisk.core.instruments.terms import Discounting, Instrument, KnownPayments
 from xlrisk.core.numerics.arrays import Array
 from xlrisk.errors import RiskError
 from xlrisk.limits import MAX_FIXINGS
@@ -17,6 +19,8 @@ from xlrisk.limits import MAX_FIXINGS
 # A normal or t move can pass −100%; a price stops just short of it.
 _LEAST_SHARE = 1e-6
 _BUMP = 2e-4
+_LEAST_POOLED = 200  # payments
+_LEAST_GROUP = 10  # holdings
 
 
 class Holding(NamedTuple):
@@ -26,6 +30,24 @@ class Holding(NamedTuple):
     quantity: float
     instrument: Instrument
     factors: tuple[int, ...]
+
+
+def _pooled(holdings: Iterable[Holding], market: Market) -> list[Holding]:
+    """With one holding in place of all those whose payments are discounted alike, where they are many."""
+    result = []
+    alike: dict[Discounting, list[tuple[Holding, KnownPayments]]] = defaultdict(list)
+    for holding in holdings:
+        if known := holding.instrument.known_payments(market):
+            alike[known.discounting].append((holding, known))
+        else:
+            result.append(holding)
+    for members in alike.values():
+        if sum(len(known.times) for _, known in members) < _LEAST_POOLED:
+            result += [holding for holding, _ in members]
+        else:
+            pool = Pool.of([(holding.quantity, known) for holding, known in members])
+            result.append(members[0][0]._replace(quantity=1.0, instrument=pool))
+    return result
 
 
 class Sensitivities(NamedTuple):
@@ -47,8 +69,17 @@ class Book:
     is_relative: NDArray[np.bool_]
     horizon: float = 0.0
 
+    @cached_property
+    def _unmoved(self) -> Market:
+        return Market(self.today, horizon=self.horizon)
+
+    @cached_property
+    def pooled(self) -> "Book":
+        """The same gains from the same drivers, sooner."""
+        return replace(self, holdings=_pooled(self.holdings, self._unmoved))
+
     def _fixings_of(self, holding: Holding) -> list[Fixing]:
-        return holding.instrument.fixings(Market(self.today, horizon=self.horizon).end)
+        return holding.instrument.fixings(self._unmoved.end)
 
     @cached_property
     def fixings(self) -> list[Fixing]:
@@ -101,18 +132,40 @@ class Book:
         """Of the drivers that move these holdings."""
         return list({self._places[driver]: 0 for at in only for driver in self._drivers_of(self.holdings[at])})
 
+    @cached_property
+    def _used_places(self) -> list[int]:
+        return self.places_of(range(len(self.holdings)))
+
     def gains(self, moves: Array, only: Sequence[int] | None = None) -> Iterator[Array]:
         """Of each holding in turn, at the horizon. `moves` has a row for each driver and a column for each scenario."""
-        places = range(len(moves)) if only is None else self.places_of(only)
+        places = self._used_places if only is None else self.places_of(only)
         market = self._market([self._drivers[at] for at in places], (moves[at] for at in places), self.horizon)
         for at in range(len(self.holdings)) if only is None else only:
             yield self.holdings[at].quantity * (self.holdings[at].instrument.value(market) - self.unit_values[at])
 
     def pnl(self, moves: Array, only: Sequence[int] | None = None) -> Array:
         total = np.zeros(moves.shape[1])
-        for gain in self.gains(moves, only):
+        if only is None:
+            gains = self.pooled.gains(moves)
+        elif len(only) < _LEAST_GROUP:
+            gains = self.gains(moves, only)
+        else:
+            group, places = self._group(tuple(only))
+            gains = group.gains(moves[places] if group.fixings else moves)
+        for gain in gains:
             total += gain
         return total
+
+    @cached_property
+    def _groups(self) -> dict[tuple[int, ...], tuple["Book", list[int]]]:
+        return {}
+
+    def _group(self, only: tuple[int, ...]) -> tuple["Book", list[int]]:
+        """Some holdings as a pooled book, and the places here of its drivers."""
+        if only not in self._groups:
+            group = replace(self, holdings=[self.holdings[at] for at in only]).pooled
+            self._groups[only] = group, [self._places[driver] for driver in group._drivers]
+        return self._groups[only]
 
     @cached_property
     def still(self) -> Array:
@@ -127,7 +180,7 @@ class Book:
     def swings(self, sizes: Array) -> Array:
         """The gain when one driver alone moves up, and in a second row down, by its factor's size."""
         swings = np.zeros((2, len(self._places)))
-        for holding in filter(lambda holding: holding.factors, self.holdings):
+        for holding in filter(lambda holding: holding.factors, self.pooled.holdings):
             drivers = self._drivers_of(holding)
             places = [self._places[driver] for driver in drivers]
             steps = np.diag(sizes[self.driver_factors[places]])

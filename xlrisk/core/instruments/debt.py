@@ -1,13 +1,14 @@
 """What bonds and floaters share: discounting, settlement, and the spread that matches a market price."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
 from xlrisk.core.instruments.market import NO_SPREAD, Curve, Market, Quote
-from xlrisk.core.instruments.terms import Flow, Instrument, Terms
+from xlrisk.core.instruments.terms import Discounting, Flow, Instrument, KnownPayments, Terms
 from xlrisk.core.numerics.arrays import Array
 from xlrisk.errors import RiskError
 
@@ -16,7 +17,7 @@ _SOUGHT, _PLAUSIBLE = (-0.7, 1e6), (-0.1, 1.0)
 _SLIGHT = 0.02
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Debt(Instrument):
     """For a face of 1, valued for delivery after `settlement` years. `basis` is the spread added to match `clean`."""
 
@@ -39,8 +40,20 @@ class Debt(Instrument):
     def _to_settlement(self, market: Market) -> Array | float:
         return self.discount(market, min(market.elapsed + self.settlement, self.maturity)) if self.settlement else 1.0
 
+    def total(self, market: Market) -> Array:
+        return sum((value for _, value in self.present(market)), np.zeros(1))
+
     def dirty(self, market: Market) -> Array:
-        return sum((value for _, value in self.present(market)), np.zeros(1)) / self._to_settlement(market)
+        return self.total(market) / self._to_settlement(market)
+
+    def dirty_by_basis(self, today: Market) -> Callable[[float], float]:
+        return lambda basis: replace(self, basis=basis).dirty(today).item()
+
+    def paying(self, market: Market, times: Array, amounts: Array) -> KnownPayments | None:
+        if self.settlement and market.horizon + self.settlement > self.maturity:
+            return None
+        shared = Discounting(self.curve, Quote(self.spread.factor), self.fx, self.settlement)
+        return KnownPayments(shared, self.basis + self.spread.fixed, times, amounts)
 
     def value(self, market: Market) -> Array:
         return self.dirty(market) * market.level(self.fx)
@@ -54,10 +67,10 @@ class Debt(Instrument):
             return self
         from scipy.optimize import brentq
 
-        dirty = self.clean + self.accrued
+        dirty, dirty_at = self.clean + self.accrued, self.dirty_by_basis(market)
 
         def excess(basis: float) -> float:
-            return replace(self, basis=basis).dirty(market).item() - dirty
+            return dirty_at(basis) - dirty
 
         low, high = _SOUGHT if abs(excess(0)) < _SLIGHT and self.maturity < 1 else _PLAUSIBLE
         if not excess(low) > 0 > excess(high):

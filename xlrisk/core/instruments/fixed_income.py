@@ -1,30 +1,60 @@
 """Zero-coupon bonds, coupon bonds and loans: fixed payments, discounted on a curve plus a spread."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from xlrisk.core.instruments.debt import Debt, read_quote
 from xlrisk.core.instruments.linear import Equity
 from xlrisk.core.instruments.listed_bond import ListedBond
-from xlrisk.core.instruments.market import Market
-from xlrisk.core.instruments.terms import Instrument, Terms
+from xlrisk.core.instruments.market import Market, in_blocks
+from xlrisk.core.instruments.terms import Instrument, KnownPayments, Terms
 from xlrisk.core.numerics.arrays import Array
 from xlrisk.core.pricing.schedules import Schedule
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Payments(Debt):
-    """As (time, amount)."""
+    times: Array
+    amounts: Array
 
-    payments: tuple[tuple[float, float], ...]
+    def _discounts(self, market: Market) -> Iterator[tuple[slice, Array]]:
+        """A few payments at a time, with a row for each."""
+        due = int(self.times.searchsorted(market.end, "right"))
+        for at in range(due):
+            yield slice(at, at + 1), self.discount(market, self.times[at])[np.newaxis]
+        rates, years = market.rates(self.curve, self.spread), self.times - market.elapsed
+        left, right, nearness = self.curve.places(years)
+        for block in in_blocks(due, len(years), rates.shape[1]):
+            rate = rates[right[block]]
+            rate += nearness[block, np.newaxis] * (rates[left[block]] - rate) + self.basis
+            yield block, np.exp(-years[block, np.newaxis] * np.log1p(rate))
 
     def present(self, market: Market) -> list[tuple[float, Array]]:
-        return [(time, amount * self.discount(market, time)) for time, amount in self.payments]
+        rows = (row for _, discounts in self._discounts(market) for row in discounts)
+        return [(time, amount * row) for time, amount, row in zip(self.times.tolist(), self.amounts, rows, strict=True)]
+
+    def total(self, market: Market) -> Array:
+        # Not a matrix product, whose rounding would differ between two equal scenarios.
+        parts = ((self.amounts[at, np.newaxis] * rows).cumsum(axis=0)[-1] for at, rows in self._discounts(market))
+        return sum(parts, np.zeros(1))
+
+    def dirty_by_basis(self, today: Market) -> Callable[[float], float]:
+        rates, settlement = today.rates(self.curve, self.spread)[:, 0], min(self.settlement, self.maturity)
+        growth, to_settle = (1 + np.interp(years, self.curve.vertices, rates) for years in (self.times, settlement))
+        return lambda basis: self.amounts @ (growth + basis) ** -self.times * (to_settle + basis) ** settlement
+
+    def known_payments(self, market: Market) -> KnownPayments | None:
+        return self.paying(market, self.times, self.amounts)
 
 
-def fixed_payments(coupon: float, schedule: Schedule) -> tuple[tuple[float, float], ...]:
-    amounts = coupon * schedule.fractions
+def fixed_payments(coupon: float, schedule: Schedule) -> dict[str, Any]:
+    """The fields `times`, `amounts` and `maturity`."""
+    amounts, first = coupon * schedule.fractions, 0 if coupon else -1
     amounts[-1] += 1
-    return tuple(pair for pair in zip(schedule.times[1:].tolist(), amounts.tolist(), strict=True) if pair[1])
+    return {"times": schedule.times[1:][first:], "amounts": amounts[first:], "maturity": schedule.times[-1]}
 
 
 def _schedule(terms: Terms) -> Schedule:
@@ -36,10 +66,9 @@ def _read(terms: Terms, coupon: float, schedule: Schedule, needs_spread: bool = 
     if coupon and terms.has("price"):  # whose spread would hide a coupon in percent
         terms.rate("coupon", curve)
     return Payments(
-        payments=fixed_payments(coupon, schedule),
+        **fixed_payments(coupon, schedule),
         curve=curve,
         fx=terms.exchange_rate(),
-        maturity=schedule.times[-1],
         settlement=schedule.settlement,
         accrued=coupon * schedule.accrued,
         **quote,

@@ -7,13 +7,13 @@ import numpy as np
 from xlrisk.core.instruments.debt import Debt, read_quote
 from xlrisk.core.instruments.fixed_income import per_hundred
 from xlrisk.core.instruments.listed_bond import ListedBond
-from xlrisk.core.instruments.market import Curve, Fixing, Market
-from xlrisk.core.instruments.terms import Instrument, Terms
+from xlrisk.core.instruments.market import NO_SPREAD, Curve, Fixing, Market
+from xlrisk.core.instruments.terms import Instrument, KnownPayments, Terms
 from xlrisk.core.numerics.arrays import Array
 from xlrisk.core.pricing.schedules import Schedule
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Floater(Debt):
     """`periods` are (start, end, fraction). `running` is the whole rate of the first, unless today's curve sets it."""
 
@@ -29,8 +29,7 @@ class Floater(Debt):
                 values.append((end, self.running * fraction * discount))
                 continue
             if market.is_over(start):
-                growth = (1 + market.fixed_rate(self.curve, end - start, start)) ** (end - start)
-                values.append((end, growth * discount))
+                values.append((end, self._growth(market, start, end) * discount))
             else:
                 at_start = market.log_discount(self.curve, start) if at_start is None else at_start
                 at_end = market.log_discount(self.curve, end)
@@ -38,6 +37,21 @@ class Floater(Debt):
                 at_start = at_end
             values.append((end, (self.margin * fraction - 1) * discount))
         return [*values, (self.maturity, discount)]
+
+    def _growth(self, market: Market, start: float, end: float) -> Array:
+        return (1 + market.fixed_rate(self.curve, end - start, start)) ** (end - start)
+
+    def known_payments(self, market: Market) -> KnownPayments | None:
+        """On its own curve, the later index coupons and the principal are worth 1 at the next reset."""
+        (start, end, fraction), (_, ends, fractions) = self.periods[0], np.transpose(self.periods)
+        if self.spread != NO_SPREAD or self.basis or market.is_over(end):
+            return None
+        amounts = self.margin * fractions
+        if self.running is None:
+            amounts[0] += self._growth(market, start, end).item()
+        else:
+            amounts[0] = 1 + self.running * fraction
+        return self.paying(market, ends, amounts)
 
     def fixings(self, horizon: float) -> list[Fixing]:
         resets = [(start, end - start) for start, end, _ in self.periods[1:] if start <= horizon]

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from xlrisk.core.instruments.fixed_income import Payments, fixed_payments
 from xlrisk.core.instruments.floater import Floater, periods_of, read_fixing
 from xlrisk.core.instruments.market import Fixing, Market
-from xlrisk.core.instruments.terms import Flow, Instrument, Terms
+from xlrisk.core.instruments.terms import Flow, Instrument, KnownPayments, Terms
 from xlrisk.core.numerics.arrays import Array
 
 
@@ -35,7 +37,7 @@ class Swap(Instrument):
         running, periods = None if fixing is None else fixing + margin, periods_of(floating)
         return cls(
             side or 1,
-            Payments(payments=payments, curve=curve, fx=fx, maturity=maturity),
+            Payments(**payments, curve=curve, fx=fx),
             Floater(periods=periods, margin=margin, running=running, curve=curve, fx=fx, maturity=maturity),
         )
 
@@ -45,6 +47,12 @@ class Swap(Instrument):
     def flows(self, market: Market) -> list[Flow]:
         legs = (self.fixed, self.side), (self.floating, -self.side)
         return [flow._replace(present=sign * flow.present) for leg, sign in legs for flow in leg.flows(market)]
+
+    def known_payments(self, market: Market) -> KnownPayments | None:
+        if (floating := self.floating.known_payments(market)) is None:
+            return None
+        amounts = self.side * np.append(self.fixed.amounts, -floating.amounts)
+        return floating._replace(times=np.append(self.fixed.times, floating.times), amounts=amounts)
 
     def fixings(self, horizon: float) -> list[Fixing]:
         return self.floating.fixings(horizon)

@@ -64,6 +64,24 @@ class Flow(NamedTuple):
     present: float
 
 
+class Discounting(NamedTuple):
+    """What payments must share to be pooled. `spread` is a factor or nothing, and `settlement` is in years."""
+
+    curve: Curve
+    spread: Quote
+    fx: Quote
+    settlement: float
+
+
+class KnownPayments(NamedTuple):
+    """For one unit. `margin` is a fixed spread."""
+
+    discounting: Discounting
+    margin: float
+    times: Array
+    amounts: Array
+
+
 class Instrument(ABC):
     @abstractmethod
     def value(self, market: Market) -> Array:
@@ -71,6 +89,10 @@ class Instrument(ABC):
 
     def flows(self, market: Market) -> list[Flow]:
         return []
+
+    def known_payments(self, market: Market) -> KnownPayments | None:
+        """If discounting them gives its value, today and at the market's horizon."""
+        return None
 
     def fixings(self, horizon: float) -> list[Fixing]:
         """The prices and rates that set its payments within so many years."""

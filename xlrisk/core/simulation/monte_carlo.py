@@ -87,7 +87,9 @@ def _chunk(
     draws, width = [], root.shape[1]
     for number, size in blocks:
         generator = np.random.default_rng([seed, number])
-        leading = [stratified_normals(generator, size) for _ in range(min(width, _STRATIFIED))]
-        z = np.vstack([*leading, generator.standard_normal((width - len(leading), size))])
+        z = np.empty((width, size))
+        for row in z[:_STRATIFIED]:
+            row[:] = stratified_normals(generator, size)
+        generator.standard_normal(out=z[_STRATIFIED:])
         draws.append(z if df is None else z * np.sqrt((df - 2) / generator.chisquare(df, size)))
-    return pnl_of(root @ np.hstack(draws))
+    return pnl_of(root @ (np.hstack(draws) if len(draws) > 1 else draws[0]))

@@ -108,7 +108,9 @@ def _cells(array: NDArray[Any], name: str) -> NDArray[Any]:
         except OverflowError:
             pass
     cleaned = np.empty(array.size, dtype=object)
-    cleaned[:] = [cell if type(cell) is float and cell == cell else clean(cell, name) for cell in array.flat]
+    cleaned[:] = [
+        cell if cell is None or (type(cell) is float and cell == cell) else clean(cell, name) for cell in array.flat
+    ]
     return cleaned.reshape(array.shape)
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from difflib import SequenceMatcher
 
 from xlrisk.cells import name_key
-from xlrisk.core.pricing.schedules import DAY_COUNTS, business_days
+from xlrisk.core.pricing.schedules import DAY_COUNTS, business_days_after
 from xlrisk.errors import VALUE
 from xlrisk.functions.arguments.books.records import Row
 from xlrisk.functions.arguments.kinds import ChoiceKind
@@ -42,7 +42,7 @@ def settlement(row: Row, today: date, currency: str) -> date:
     lag = re.fullmatch(r"t\s*\+\s*(\d{1,3})", name_key(row.cell("settlement")))
     days = float(lag[1]) if lag else row.number_or_serial("settlement")
     if days in range(_MOST_DAYS_TO_SETTLE + 1):
-        return business_days([today], currency, "preceding", int(days))[0] if days else today
+        return business_days_after(today, int(days), currency) if days else today
     if EARLIEST_SERIAL <= days < 1e6 and 0 <= ((day := from_serial(days).date()) - today).days <= 31:
         return day
     raise row.refusal("settlement", f"give business days, such as 2 or T+2, or a date in the month from {today}")

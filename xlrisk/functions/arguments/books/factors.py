@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xlrisk.cells import label_text, name_key, show
-from xlrisk.core.instruments.market import Curve, Quote
+from xlrisk.core.instruments.market import ONE, Curve, Quote
 from xlrisk.errors import NA, VALUE, RiskError
 from xlrisk.functions.arguments.history import History
 from xlrisk.parsing.currencies import CURRENCIES, SMALL_UNITS, currency_code
+from xlrisk.parsing.dates import from_serial
 from xlrisk.parsing.factor_titles import pair_of, vertex_of
 
 # What each kind of level may be, and the hint for one that is not.
@@ -49,6 +52,7 @@ class Factors:
         self._titles = [label_text(label) for label in history.labels]
         self._columns: dict[str, int] = {}
         self._curves: dict[str, dict[float, int]] = defaultdict(dict)
+        self._named_curves: dict[str, Curve] = {}
         self._like_vertices: dict[int, str] = {}
         self._rates: dict[str, list[int]] = defaultdict(list)
         for column, title in enumerate(self._titles):
@@ -68,6 +72,11 @@ class Factors:
         if not len(filled):
             raise RiskError("history holds no numbers", NA)
         self.history = self.history.take(slice(filled[-1] + 1))
+
+    @cached_property
+    def last_day(self) -> date:
+        assert self.history.dates is not None
+        return from_serial(round(self.history.dates.item(-1), 6)).date()
 
     def column_named(self, name: str) -> int | None:
         return self._columns.get(name_key(name))
@@ -116,15 +125,15 @@ class Factors:
 
     def exchange_rate(self, currency: str) -> Quote | None:
         if currency == self.base:
-            return Quote(fixed=1.0)
+            return ONE
         column = self.column_of_currency(currency)
         return None if column is None else self._use(column, "fx")
 
     def curve(self, name: str) -> Curve | None:
-        vertices = sorted(self._curves.get(name_key(name), {}).items())
-        if not vertices:
-            return None
-        return Curve(tuple(years for years, _ in vertices), tuple(self._use(column, "rate") for _, column in vertices))
+        if name not in self._named_curves and (vertices := self._curves.get(name_key(name))):
+            terms = tuple(sorted(vertices))
+            self._named_curves[name] = Curve(terms, tuple(self._use(vertices[years], "rate") for years in terms))
+        return self._named_curves.get(name)
 
     def levels(self) -> History:
         """The factors in use, with their gaps."""
@@ -143,9 +152,9 @@ class Factors:
                 self._refuse_percentages(factor, hint)
             if factor.kind == "fx":
                 self._refuse_rival_rates(factor)
-        powers = [-1.0 if factor.is_inverted else 1.0 for factor in self.used]
         # A book of cash in the base currency has no factor; a constant stands in.
-        values = history.values[:, columns] ** powers if columns else np.ones((len(history.values), 1))
+        values = history.values[:, columns] if columns else np.ones((len(history.values), 1))
+        values[:, [at for at, factor in enumerate(self.used) if factor.is_inverted]] **= -1.0
         return history.with_values(values, "pnl")
 
     def _refuse_percentages(self, factor: Factor, hint: str) -> None:

@@ -11,7 +11,7 @@ from xlrisk.core.book.gaps import bridge_slight_gaps
 from xlrisk.core.book.risk import Outlook
 from xlrisk.core.book.valuation import Book, Holding
 from xlrisk.core.instruments import READERS
-from xlrisk.core.instruments.market import Curve, Market, Quote
+from xlrisk.core.instruments.market import ONE, Curve, Market, Quote
 from xlrisk.core.numerics.arrays import Array
 from xlrisk.core.pricing import schedules
 from xlrisk.core.pricing.bonds import coupon_times
@@ -24,7 +24,7 @@ from xlrisk.functions.arguments.books.records import RecordsKind, Row
 from xlrisk.functions.arguments.history import History
 from xlrisk.functions.arguments.kinds import ChoiceKind, NumberKind
 from xlrisk.parsing.currencies import WITHOUT_INTEREST, currency_code, may_be_a_small_unit, whole_currency
-from xlrisk.parsing.dates import EARLIEST_SERIAL, from_serial, months_before
+from xlrisk.parsing.dates import EARLIEST_SERIAL, from_serial
 
 TYPE_KIND = ChoiceKind(
     words=tuple(READERS),
@@ -44,7 +44,7 @@ TYPE_KIND = ChoiceKind(
         "put-americana": "american-put",
     },
 )
-_RATE = NumberKind(above=-0.25, below=1)
+_ANY, _RATE = NumberKind(), NumberKind(above=-0.25, below=1)
 _NUMBERS = {
     "strike": NumberKind(above=0),
     "check": NumberKind(above=0),
@@ -87,21 +87,24 @@ class _Terms:
 
     def __init__(self, row: Row, factors: Factors) -> None:
         self._row, self._factors = row, factors
-        self.named: set[int] = set()
+        self.named: set[Any] = set()
         self._pair: tuple[str, str] | None = None
+        self._filled = row.cells.keys() - row.groups
 
     def _found(self, found: Any, column: str, missing: str) -> Any:
         if found is None:
             raise self._row.refusal(column, f"history has no {missing}", VALUE)
-        quotes = found.rates if isinstance(found, Curve) else [found]
-        self.named |= {quote.factor for quote in quotes if quote.factor is not None}
+        if isinstance(found, Curve):
+            self.named.update([quote.factor for quote in found.rates])
+        elif found.factor is not None:
+            self.named.add(found.factor)
         return found
 
     def has(self, column: str) -> bool:
-        return self._row.has(column) and column not in self._row.groups
+        return column in self._filled
 
     def number(self, column: str, default: float | None = None) -> float:
-        number = self._row.read(column, _NUMBERS.get(column, NumberKind()), default)
+        number = self._row.read(column, _NUMBERS.get(column, _ANY), default)
         if column in _LIMITS and not _LIMITS[column][0] < number < _LIMITS[column][1]:
             raise self._row.refusal(column, _LIMITS[column][2])
         return number
@@ -113,7 +116,7 @@ class _Terms:
         today, used = self._factors.history.values[-1], self._factors.used
         quotes = curve.rates if curve else ()
         levels = [one.fixed if one.factor is None else today[used[one.factor].column] for one in quotes]
-        rate, most = self._row.read(column, NumberKind()), max([_MOST_RATE, *(2 * level for level in levels)])
+        rate, most = self._row.read(column, _ANY), max([_MOST_RATE, *(2 * level for level in levels)])
         if not _LEAST_RATE < rate < min(most, 1):
             raise self._row.refusal(column, "give a decimal: 3.5% is 0.035")
         return rate
@@ -127,11 +130,14 @@ class _Terms:
         return self._row.read("exercise", conventions.EXERCISE_KIND)
 
     def maturity(self) -> float:
-        years, dates = self._row.number_or_serial("maturity"), self._factors.history.dates
+        return self._years_to(self._row.number_or_serial("maturity"))
+
+    def _years_to(self, maturity: float) -> float:
+        years, dates = maturity, self._factors.history.dates
         if years >= EARLIEST_SERIAL:
             if dates is None:
                 raise self._row.refusal("maturity", "history has no dates, so give it in years", VALUE)
-            years = (years - dates[-1]) / 365
+            years = (years - dates.item(-1)) / 365
         if years <= 0:
             raise self._row.refusal("maturity", "it has expired by the last row of history")
         if years > _MOST_YEARS:
@@ -139,7 +145,7 @@ class _Terms:
         return float(years)
 
     def schedule(self, frequency: int, day_count: str, is_swap: bool = False) -> schedules.Schedule:
-        years, serial = self.maturity(), self._row.number_or_serial("maturity")
+        years = self._years_to(serial := self._row.number_or_serial("maturity"))
         settles = self.has("settlement") and not is_swap
         if serial < EARLIEST_SERIAL:
             if settles:
@@ -149,18 +155,22 @@ class _Terms:
             is_floating = self.has("float_frequency") and self.number("float_frequency") == frequency
             column = "float_frequency" if is_floating else "frequency"
             raise self._row.refusal(column, "with a date for maturity it must be 1, 2, 3, 4, 6 or 12")
-        last, today = from_serial(serial).date(), from_serial(round(serial - years * 365, 6)).date()
-        days = [months_before(last, 12 // frequency * count) for count in range(int(years * frequency) + 2, -1, -1)]
-        currency = whole_currency(self.currency)[0]
-        if is_swap and (moved := schedules.business_days(days, currency, "modifiedfollowing"))[-1] > today:
-            days = moved
+        last, today = from_serial(serial).date(), self._factors.last_day
         if last == today:  # hours from maturity
             return schedules.undated(np.array([years]), frequency, day_count)
+        days, now = (
+            schedules.coupon_days(last, 12 // frequency, int(years * frequency) + 3),
+            schedules.day_number(today),
+        )
+        currency = whole_currency(self.currency)[0] if is_swap or settles else ""
+        if is_swap and (moved := schedules.modified_following(days, currency))[-1] > now:
+            days = moved
         settlement = conventions.settlement(self._row, today, currency) if settles else today
-        found = schedules.dated(days, today, settlement if settlement < last else today, frequency, day_count)
+        delivery = schedules.day_number(settlement) if settlement < last else now
+        found = schedules.dated(days, now, delivery, frequency, day_count)
         # Prices may bear a time of day.
         hours = round(years - (last - today).days / 365, 12)
-        return found._replace(times=found.times + hours * (found.times > 0))
+        return found._replace(times=found.times + hours * (found.times > 0)) if hours else found
 
     def price(self) -> Quote:
         self._pair = self._factors.pair(self._row.text("factor"))
@@ -187,8 +197,8 @@ class _Terms:
     @property
     def unit(self) -> tuple[str, float]:
         """The currency whose exchange rate serves, and what a unit of the row's own is worth in it."""
-        has_own_rate = self._factors.column_of_currency(self.currency) is not None
-        return (self.currency, 1.0) if has_own_rate else whole_currency(self.currency)
+        currency = self.currency
+        return whole_currency(currency) if self._factors.column_of_currency(currency) is None else (currency, 1.0)
 
     def curve(self, column: str = "curve") -> Curve:
         if self.has(column) and not is_label(self._row.cell(column)):
@@ -213,6 +223,8 @@ class _Terms:
 
     def exchange_rate(self) -> Quote:
         currency, base = self.unit[0], self._factors.base
+        if currency == base:
+            return ONE
         missing = (
             f'column "{base}{currency}" ({currency} for one {base}) or "{currency}{base}"; the base currency is {base}'
         )
@@ -246,7 +258,11 @@ class Portfolio:
         )
         holdings = [self._holding(row, number) for number, row in enumerate(positions, 1)]
         levels = self.factors.levels()
-        holdings = [_matched(*pair, Market(levels.values[-1])) for pair in zip(holdings, positions, strict=True)]
+        market = Market(levels.values[-1])
+        holdings = [
+            _matched(*pair, market) if pair[1].has("price") else pair[0]
+            for pair in zip(holdings, positions, strict=True)
+        ]
         is_relative = np.array([factor.is_relative for factor in self.factors.used] or [True])
         self.book = Book(holdings, levels.values[-1], is_relative)
         self.levels = replace(levels, values=bridge_slight_gaps(self.book, levels.values)).complete()

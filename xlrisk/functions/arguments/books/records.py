@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from xlrisk.cells import is_blank, label_text, name_key, show
+import numpy as np
+
+from xlrisk.cells import CellError, is_blank, label_text, name_key, show
 from xlrisk.errors import NUM, VALUE, RiskError
-from xlrisk.functions.arguments.block import pass_error_on, to_block, to_number
+from xlrisk.functions.arguments.block import blanks, pass_error_on, to_block, to_number
 from xlrisk.functions.arguments.kinds import Kind, ScalarKind
 from xlrisk.functions.arguments.labelled import pandas_labels
 from xlrisk.limits import MAX_POSITIONS
@@ -32,21 +34,20 @@ class Row:
         return column in self.cells
 
     def cell(self, column: str) -> Any:
-        if column not in self.cells:
+        if (cell := self.cells.get(column)) is None:
             raise self.refusal(column, "this row needs it", VALUE)
         self._unread.discard(column)
-        pass_error_on(self.cells[column], self.where(column))
-        return self.cells[column]
+        if isinstance(cell, CellError):
+            pass_error_on(cell, self.where(column))
+        return cell
 
     def text(self, column: str) -> str:
         return label_text(self.cell(column))
 
     def read(self, column: str, kind: ScalarKind, default: Any = None) -> Any:
-        return (
-            default
-            if default is not None and not self.has(column)
-            else kind.read(self.cell(column), self.where(column))
-        )
+        if default is not None and column not in self.cells:
+            return default
+        return kind.read(self.cell(column), self.where(column))
 
     def number_or_serial(self, column: str) -> float:
         cell = self.cell(column)
@@ -60,6 +61,10 @@ class Row:
     def refuse_unread(self, subject: str) -> None:
         for column in sorted(self._unread):
             raise self.refusal(column, f"{subject} does not use it, so leave it blank", VALUE)
+
+
+def _filled(lines: list[list[Any]], column: int) -> list[Any]:
+    return [line[column] for line in lines if line[column] is not None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,21 +86,21 @@ class RecordsKind(Kind):
         block = to_block(raw, name)
         if len(block.cells) > MAX_POSITIONS + 1:
             raise RiskError(f"{name} has {len(block.cells):,} rows; the limit is {MAX_POSITIONS:,}")
-        lines, naming = block.cells.tolist(), next(iter(self.columns))
+        lines, naming = np.where(blanks(block.cells), np.array(None), block.cells).tolist(), next(iter(self.columns))
         titles = block.columns or (lines.pop(0) if lines else [])
         columns = self._columns(titles, lines, name)
         groups = [column for column in columns if column and column not in self.columns]
         for at, column in enumerate(columns):
-            if self.holds_words and self.holds_words(column, [line[at] for line in lines if not is_blank(line[at])]):
+            if self.holds_words and self.holds_words(column, _filled(lines, at)):
                 groups.append(column)
         labels = pandas_labels(block.index) if naming not in columns else None
         rows = []
         for at, line in enumerate(lines):
-            filled = [(column, cell) for column, cell in zip(columns, line, strict=True) if not is_blank(cell)]
-            if any(not column for column, _ in filled):
+            filled = {column: cell for column, cell in zip(columns, line, strict=True) if cell is not None}
+            if "" in filled:
                 raise RiskError(f"{name}, row {at + 2}, has a value in a column with no title", VALUE)
             if filled:
-                rows.append(Row(name, at + 2, dict(filled) | ({naming: labels[at]} if labels else {}), groups))
+                rows.append(Row(name, at + 2, filled | ({naming: labels[at]} if labels else {}), groups))
         if not rows:
             raise RiskError(f"{name} has no rows under its header", VALUE)
         return rows
@@ -107,8 +112,7 @@ class RecordsKind(Kind):
             pass_error_on(title, f"a title in {name}")
             column = known.get(name_key(title), "")
             if not (column or is_blank(title)) and self.is_group:
-                cells = [line[at] for line in lines if not is_blank(line[at])]
-                column = name_key(title) * self.is_group(name_key(title), cells, present)
+                column = name_key(title) * self.is_group(name_key(title), _filled(lines, at), present)
             if not is_blank(title) and not column:
                 raise RiskError(
                     f"{name} has a column titled {show(title)}; its first row must hold titles from: "
