@@ -16,7 +16,8 @@ from typing import Any
 # Before numpy loads. Only xlrisk's own Monte Carlo and DCC margins then use a second thread.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", TQDM_DISABLE="1")
 
-from cases import CASES
+import bank
+import cases
 from growth import GROWTH
 
 from xlrisk.core.numerics import memo
@@ -61,7 +62,7 @@ def compare(word: str) -> bool:
         "|\n|---|---|--:|--:|--:|--:|--:|"
     )
     all_hold = True
-    for case in (case for cases in CASES if word in cases.__name__ for case in cases()):
+    for case in (case for made in (*cases.CASES, *bank.CASES) if word in made.__name__ for case in made()):
         (ours, theirs), results = best_times(case.ours, case.theirs)
         gap = case.gap(*results)
         faults = " MISSED" * (theirs / ours < case.goal) + " DISAGREE" * (not gap <= case.allowed)

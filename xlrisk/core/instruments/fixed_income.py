@@ -44,7 +44,7 @@ class Payments(Debt):
     def dirty_by_basis(self, today: Market) -> Callable[[float], float]:
         rates, settlement = today.rates(self.curve, self.spread)[:, 0], min(self.settlement, self.maturity)
         growth, to_settle = (1 + np.interp(years, self.curve.vertices, rates) for years in (self.times, settlement))
-        return lambda basis: self.amounts @ (growth + basis) ** -self.times * (to_settle + basis) ** settlement
+        return lambda basis: float(self.amounts @ (growth + basis) ** -self.times * (to_settle + basis) ** settlement)
 
     def known_payments(self, market: Market) -> KnownPayments | None:
         return self.paying(market, self.times, self.amounts)

@@ -120,13 +120,14 @@ class Pool(Instrument):
         to_settle = margins + np.interp(settlement, curve.vertices, rates)
         present = self.amounts * growth**-years * to_settle**settlement
         left, right, nearness = curve.places(years)
-        moving = np.where(self.times > market.end, years, 0), nearness, growth
+        years[self.times <= market.end] = 0  # no rate moves what falls due
         settling = 0 if market.is_over(market.elapsed + settlement) else settlement
         spans = []
         for vertex in np.unique(right):
             own = np.flatnonzero(right == vertex)
             ends = curve.rates[left[own[0]]], curve.rates[vertex]
-            spans.append(_Span(*ends, present[own], *(one[own] for one in moving), settling, to_settle[own]))
+            payments = present[own], years[own], nearness[own], growth[own]
+            spans.append(_Span(*ends, *payments, settling, to_settle[own]))
         return spans
 
     def value(self, market: Market) -> Array:

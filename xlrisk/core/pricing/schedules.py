@@ -96,4 +96,4 @@ def modified_following(days: Days, currency: str) -> Days:
 
 @lru_cache
 def business_days_after(day: date, count: int, currency: str) -> date:
-    return np.busday_offset(day, count, "preceding", busdaycal=_calendar(currency)).item()
+    return np.busday_offset([day], count, "preceding", busdaycal=_calendar(currency)).tolist()[0]
