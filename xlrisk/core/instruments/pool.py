@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlrisk.core.instruments.market import Market, Quote, in_blocks, side_by_side
 from xlrisk.core.instruments.terms import Discounting, Instrument, KnownPayments
@@ -31,7 +30,8 @@ def _binomials(exponents: Array | float, growth: Array, count: int) -> Array:
 
 
 def _powers(values: Array, count: int) -> Array:
-    rows = np.ones((count, len(values)))
+    rows = np.empty((count, len(values)))
+    rows[0] = 1
     for k in range(1, count):
         np.multiply(rows[k - 1], values, out=rows[k])
     return rows
@@ -72,17 +72,19 @@ class _Span:
         return self._known[count, depth]
 
     def gains(self, u: Array, v: Array, s: Array) -> Array:
-        count = _terms_needed(self.years.max(), (np.abs(u) + np.abs(v)).max() / self.growth.min())
-        depth = _terms_needed(self.settlement, np.abs(s).max() / self.to_settle.min())
+        longest, move = self.years.max(), (np.abs(u) + np.abs(v)) / self.growth.min()
+        early = np.abs(s) / self.to_settle.min() if self.settlement else np.zeros(1)
+        is_near = (move <= _REACH / (longest + _MARGIN)) & (early <= _REACH / (self.settlement + _MARGIN))
+        if not is_near.all():
+            total = self.gains(*(np.where(is_near, one, 0) for one in (u, v, s))) if is_near.any() else 0 * u
+            total[~is_near] = self._one_by_one(u[~is_near], v[~is_near], s[~is_near])
+            return total
+        count, depth = _terms_needed(longest, move.max()), _terms_needed(self.settlement, early.max())
         in_v = self._coefficients(count, depth).reshape(-1, count) @ _powers(v, count)
         in_u = np.einsum("man,an->mn", in_v.reshape(depth, count, -1), _powers(u, count))
-        return np.einsum("mn,mn->n", in_u, _powers(s, depth))
+        return np.einsum("mn,mn->n", in_u, _powers(s, depth)) if depth > 1 else in_u[0]
 
-    def reaches(self, u: Array, v: Array, s: Array) -> NDArray[np.bool_]:
-        is_near = (self.years.max() + _MARGIN) * (np.abs(u) + np.abs(v)) <= _REACH * self.growth.min()
-        return is_near & ((self.settlement + _MARGIN) * np.abs(s) <= _REACH * self.to_settle.min())
-
-    def gains_one_by_one(self, u: Array, v: Array, s: Array) -> Array:
+    def _one_by_one(self, u: Array, v: Array, s: Array) -> Array:
         total = np.zeros(len(u))
         for block in in_blocks(0, len(self.years), len(u)):
             at = block, np.newaxis
@@ -140,10 +142,6 @@ class Pool(Instrument):
         s = moves[spread] + share * moves[before] + (1 - share) * moves[after]
         total = np.zeros(len(s))
         for span in self._spans[when]:
-            shifts = np.array([moves[span.after] + moves[spread], moves[span.before] - moves[span.after], s])
-            is_near = span.reaches(*shifts)
-            for gains, chosen in (span.gains, is_near), (span.gains_one_by_one, ~is_near):
-                if chosen.any():
-                    total[chosen] += gains(*shifts[:, chosen])
+            total += span.gains(moves[span.after] + moves[spread], moves[span.before] - moves[span.after], s)
             total += span.present.sum()
         return total * market.level(fx)
