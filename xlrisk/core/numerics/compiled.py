@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
+from xlrisk.core.numerics.kernel_cache import with_optional_cache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise. Infinities and NaN keep their meaning.
@@ -21,7 +23,7 @@ class Kernel:
         except ImportError:
             return self.function
         try:
-            return njit(cache=True, **_OPTIONS)(self.function)
+            return with_optional_cache(njit(cache=True, **_OPTIONS)(self.function))
         except RuntimeError:  # there is no folder that the cache could be written to
             return njit(**_OPTIONS)(self.function)
 
