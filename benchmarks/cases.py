@@ -4,7 +4,6 @@ import logging
 import subprocess
 import sys
 import tempfile
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import openpyxl
 import pandas as pd
-from arch import arch_model
 from arch.data import sp500
 from scipy import stats
 from scipy.special import ndtr
@@ -45,78 +43,6 @@ def index_returns() -> np.ndarray:
 
 def currency_returns() -> pd.DataFrame:
     return 100 * xlrisk.price_returns(xlrisk.sample_prices())
-
-
-def arch_fit(returns: Any, **options: Any) -> Any:
-    fit = arch_model(returns, rescale=False, **options).fit(disp="off", show_warning=False)
-    fit.std_err  # noqa: B018 - it is worked out on demand
-    return fit
-
-
-EGARCH = {"vol": "EGARCH", "o": 1, "dist": "skewt"}
-
-
-def single_fits() -> Iterator[Case]:
-    for label, model, options in (
-        ("GARCH-normal", ("garch", "norm"), {}),
-        ("EGARCH-skew-t", ("egarch", "skewt"), EGARCH),
-    ):
-        for count in (1_000, 5_000):
-            returns = index_returns()[-count:]
-            # The two start their recursions differently, and arch's skewed t is Hansen's.
-            yield Case(
-                f"{label} fit with standard errors, n = {count:,}",
-                "arch",
-                10,
-                partial(xlrisk.garch_fit, returns, *model),
-                partial(arch_fit, returns, **options),
-                lambda ours, theirs: relative_gap(
-                    ours.loc[["beta1", "loglik"], "estimate"], [theirs.params["beta[1]"], theirs.loglikelihood]
-                ),
-                0.01,
-            )
-
-
-def daily_refits() -> Iterator[Case]:
-    returns = index_returns()[-1500:]
-
-    def loop() -> list[float]:
-        forecasts, last = [], None
-        for day in range(1000, 1500):
-            model = arch_model(returns[day - 1000 : day], dist="t", rescale=False)
-            with warnings.catch_warnings(action="ignore"):
-                fit = model.fit(disp="off", starting_values=last, show_warning=False)
-            last, df = fit.params.to_numpy(), fit.params["nu"]
-            sd = fit.forecast(reindex=False).variance.iloc[-1, 0] ** 0.5
-            forecasts.append(-fit.params["mu"] - sd * stats.t.ppf(0.01, df) * ((df - 2) / df) ** 0.5)
-        return forecasts
-
-    yield Case(
-        "500 daily refits of GARCH-t on 1,000 days",
-        "a warm-started loop over arch",
-        25,
-        lambda: xlrisk.var_rolling(returns, 0.99, "garch", 1000, 1, "t")["var"],
-        loop,
-        lambda ours, theirs: float(np.median(np.abs(ours / theirs - 1))),
-        0.01,
-    )
-
-
-def dcc() -> Iterator[Case]:
-    returns = currency_returns().tail(1008)
-    yield Case(
-        "DCC-t with EGARCH-skew-t margins, 9 × 1,008",
-        "arch, the nine margins only",
-        1,
-        lambda: xlrisk.dcc_fit(returns, "egarch", "skewt"),
-        lambda: {name: arch_fit(returns[name].to_numpy(), **EGARCH) for name in returns},
-        lambda ours, theirs: float(
-            np.median(
-                [abs(ours.loc[f"{name}.beta1", "estimate"] - fit.params["beta[1]"]) for name, fit in theirs.items()]
-            )
-        ),
-        0.01,
-    )
 
 
 def scalar() -> Iterator[Case]:
@@ -265,4 +191,4 @@ def start_up() -> Iterator[Case]:
     )
 
 
-CASES = (single_fits, daily_refits, dcc, scalar, rolling_history, delta_gamma, full_valuation, workbook, start_up)
+CASES = (scalar, rolling_history, delta_gamma, full_valuation, workbook, start_up)

@@ -18,6 +18,7 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS
 
 import bank
 import cases
+import fits
 from growth import GROWTH
 
 from xlrisk.core.numerics import memo
@@ -62,7 +63,7 @@ def compare(word: str) -> bool:
         "|\n|---|---|--:|--:|--:|--:|--:|"
     )
     all_hold = True
-    for case in (case for made in (*cases.CASES, *bank.CASES) if word in made.__name__ for case in made()):
+    for case in (case for made in (*fits.FITS, *cases.CASES, *bank.CASES) if word in made.__name__ for case in made()):
         (ours, theirs), results = best_times(case.ours, case.theirs)
         gap = case.gap(*results)
         faults = " MISSED" * (theirs / ours < case.goal) + " DISAGREE" * (not gap <= case.allowed)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from xlrisk.cli.compiling import compile_models
+
 if TYPE_CHECKING:
     from xlrisk.hosts.checks import Finding
 
@@ -16,6 +18,7 @@ def _functions() -> Iterator["Finding"]:
     from xlrisk.data.examples import failing_examples
     from xlrisk.hosts.checks import REINSTALL, Finding
 
+    compile_models()
     if failing := failing_examples():
         yield Finding("fault", "Functions", f"wrong results from {', '.join(failing)}", REINSTALL)
     else:

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from xlrisk.cli.compiling import compile_models
 from xlrisk.errors import VALUE, RiskError
 
 
@@ -43,6 +44,7 @@ def install(
         from xlrisk.data.examples import failing_examples
 
         print("Running each function once, so that no cell waits for compilation...", flush=True)
+        compile_models()
         if failing := failing_examples():
             raise RiskError(f"installed, but {', '.join(failing)} gave wrong results; run `xlrisk doctor`")
         print("Done. Restart the spreadsheet and type =VAR_NORM(5%; 0; 20%), with commas if that is your separator.")

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from xlrisk.cli.compiling import compile_models
 from xlrisk.cli.reading import Holdings, Map, Reading, Title, columns_of, reads_data, tell, writing_a_map
 from xlrisk.cli.saving import LanguageCode, free_name, print_causes, printable, refuse_overwriting
 from xlrisk.locale import Language
@@ -77,6 +78,7 @@ def report(
         )
     if not files:
         print(say("No file was given, so this is the sample."), inputs.source)
+    compile_models(say)
     result = Report(run(inputs, request, archive), inputs, request)
     result.save(*outputs, values=values, archive=archive)
     print()

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from xlrisk.core.distributions.base import Distribution, Symmetric
-from xlrisk.core.numerics.arrays import Array
-from xlrisk.core.numerics.compiled import compiled
+from xlrisk.core.numerics.arrays import Array, Matrix
+from xlrisk.core.numerics.compiled import in_place
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,8 @@ class Skewed(Distribution):
     def score(self, z: Array, by_z: Array, by_free: Array) -> float:
         skew, size = float(self.skew), self.base.mean_size()
         mean, sd = self._mean_and_sd()
-        x = _unskew(z, mean, sd, skew)
+        x = np.empty(len(z))
+        _unskew(z, mean, sd, skew, x)
         total = self.base.score(x, by_z, by_free[1:])
         gap, gap_slope = skew - 1 / skew, 1 + 1 / skew**2
         # How the mean and the sd of u move with each free parameter.
@@ -110,17 +111,16 @@ class Skewed(Distribution):
         return total + len(z) * math.log(2 * sd / (skew + 1 / skew))
 
 
-@compiled
-def _unskew(z: Array, mean: float, sd: float, skew: float) -> Array:
-    x, shrink = np.empty(len(z)), 1 / skew
+@in_place
+def _unskew(z: Array, mean: float, sd: float, skew: float, x: Array) -> None:
+    shrink = 1 / skew
     for t in range(len(z)):
         u = sd * z[t] + mean
         x[t] = u * (skew if u < 0 else shrink)
-    return x
 
 
-@compiled
-def _chain(z: Array, x: Array, sd: float, skew: float, moves: Array, by_z: Array, by_free: Array) -> None:
+@in_place
+def _chain(z: Array, x: Array, sd: float, skew: float, moves: Matrix, by_z: Array, by_free: Matrix) -> None:
     """Turns the base's derivatives into the skewed distribution's."""
     shrink = 1 / skew
     constant = -(1 - shrink * shrink) / (skew + shrink)

@@ -11,7 +11,7 @@ from scipy.special import betaln, psi, stdtr, stdtrit
 
 from xlrisk.core.distributions.base import Symmetric
 from xlrisk.core.numerics.arrays import Array
-from xlrisk.core.numerics.compiled import compiled
+from xlrisk.core.numerics.compiled import in_place
 
 
 @lru_cache(16)
@@ -90,7 +90,7 @@ class Student(Symmetric):
         return len(z) * self._log_peak + _score(z, float(self.df), self._log_peak_slope, by_z, by_free[0])
 
 
-@compiled
+@in_place
 def _score(z: Array, df: float, peak_slope: float, by_z: Array, by_free: Array) -> float:
     """`by_free` comes in holding ln(1 + z² / (df − 2))."""
     inverse = 1 / (df - 2)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from xlrisk.core.measures.position import Risk
-from xlrisk.core.numerics.arrays import Array
-from xlrisk.core.numerics.compiled import compiled
+from xlrisk.core.numerics.arrays import Array, Matrix
+from xlrisk.core.numerics.compiled import in_place
 from xlrisk.errors import require_observations
 
 ONE_WORST_DAY = "rests on the one worst day"
@@ -113,17 +113,17 @@ def var_interval(pnl: Array, tail: float, miss: float) -> tuple[float, float]:
 def rolling_risk(pnl: Array, tail: float, window: int) -> Array:
     """`sample_risk`, as two rows, of the window before each later row."""
     risks = np.empty((2, len(pnl) - window))
-    _roll(np.array(pnl), window, tail_count(window - 1, tail), tail_count(window, tail), risks)
+    rank, count = tail_count(window - 1, tail), tail_count(window, tail)
+    needed = max(int(rank) + 2, int(count) + 1)
+    _roll(np.array(pnl), window, rank, count, needed, np.empty(min(window, 2 * needed + 16) + 1), risks)
     return risks
 
 
-@compiled
-def _roll(pnl: Array, window: int, rank: float, count: float, risks: Array) -> None:
+@in_place
+def _roll(pnl: Array, window: int, rank: float, count: float, needed: int, worst: Array, risks: Matrix) -> None:
     """Keeps only the worst values of the window in order, with some to spare. Most rows change none of them."""
-    below, whole = int(rank), int(count)
-    needed = max(below + 2, whole + 1)
-    room = min(window, 2 * needed + 16)
-    worst, size, var, es = np.empty(room + 1), 0, 0.0, 0.0
+    below, whole, room = int(rank), int(count), len(worst) - 1
+    size, var, es = 0, 0.0, 0.0
     for t in range(risks.shape[1]):
         has_changed = size > 0 and pnl[t - 1] <= worst[size - 1]
         if has_changed:
@@ -141,8 +141,11 @@ def _roll(pnl: Array, window: int, rank: float, count: float, risks: Array) -> N
                 while at > 0 and worst[at - 1] > entering:
                     worst[at] = worst[at - 1]
                     at -= 1
-                worst[at], size, has_changed = entering, min(size + 1, room), True
+                worst[at], size, has_changed = entering, size + (size < room), True
         if has_changed:
             var = -(worst[below] + (rank - below) * (worst[below + 1] - worst[below]))
-            es = -(worst[:whole].sum() + (count - whole) * worst[whole]) / count
+            total = 0.0
+            for at in range(whole):
+                total += worst[at]
+            es = -(total + (count - whole) * worst[whole]) / count
         risks[0, t], risks[1, t] = var, es

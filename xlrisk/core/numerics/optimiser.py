@@ -10,8 +10,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from xlrisk.core.numerics.arrays import Array
-from xlrisk.core.numerics.compiled import compiled
+from xlrisk.core.numerics.arrays import Array, Matrix
+from xlrisk.core.numerics.compiled import in_place
 from xlrisk.core.numerics.region import Region
 
 # Twice the gain in log-likelihood that one more step promises. Its root is a distance in standard errors.
@@ -43,16 +43,16 @@ def maximise(
     if not math.isfinite(value):
         return Optimum(x, -math.inf, np.eye(len(x)), False)
     curvature = _outer_product(likelihood) if curvature is None else curvature.copy()
-    step, resets = np.empty(len(x)), 0
+    step, work, resets = np.empty(len(x)), np.empty((len(x) + 1, len(x))), 0
     for _ in range(_MOST_STEPS):
-        promise = _free_step(curvature, gradient, x, region.rows, region.lower, region.upper, step)
+        promise = _free_step(curvature, gradient, x, region.rows, region.lower, region.upper, work, step)
         if promise == math.inf:
             bounded = region.best_step(x, curvature, gradient)
-            step, promise = (step, math.nan) if bounded is None else (bounded, float(bounded @ gradient))
+            step, promise = (step, math.nan) if bounded is None else (bounded, float(bounded.dot(gradient)))
         if promise < tolerance:
             return Optimum(x + step, value, curvature, True)
         if found := promise > 0 and _line_search(likelihood.evaluate, x, value, step, promise):
-            _update(curvature, x, found[0], gradient, found[2])
+            _update(curvature, x, found[0], gradient, found[2], work)
             x, value, gradient = found
         elif promise < _GOOD_ENOUGH:
             return Optimum(x, value, curvature, True)
@@ -64,10 +64,20 @@ def maximise(
     return Optimum(x, value, curvature, False)
 
 
+def solve(curvature: Array, vectors: Array) -> Array | None:
+    """The curvature's inverse times each row, if it is positive definite. numpy takes ten times as long."""
+    results, root, no_rows = np.empty(vectors.shape), np.empty(curvature.shape), curvature[:0]
+    for vector, result in zip(vectors, results, strict=True):
+        if math.isnan(_free_step(curvature, vector, vector, no_rows, vector, vector, root, result)):
+            return None
+    return results
+
+
 def _outer_product(likelihood: Likelihood) -> Array:
     scores = likelihood.scores()
-    product = scores @ scores.T
-    product.flat[:: len(product) + 1] = product.diagonal() * (1 + 1e-8) + 1e-6
+    product = scores.dot(scores.T)
+    for at in range(len(product)):
+        product[at, at] = product[at, at] * (1 + 1e-8) + 1e-6
     return product
 
 
@@ -88,13 +98,12 @@ def _line_search(
     return None
 
 
-@compiled
+@in_place
 def _free_step(
-    curvature: Array, gradient: Array, x: Array, rows: Array, lower: Array, upper: Array, step: Array
+    curvature: Matrix, gradient: Array, x: Array, rows: Matrix, lower: Array, upper: Array, root: Matrix, step: Array
 ) -> float:
     """Fills in Newton's step and returns its promise: inf if it leaves the region, NaN if there is no step."""
     size = len(x)
-    root = np.zeros((size, size))
     for i in range(size):
         for j in range(i + 1):
             rest = curvature[i, j]
@@ -123,13 +132,14 @@ def _free_step(
     return promise
 
 
-@compiled
-def _update(curvature: Array, x: Array, new_x: Array, gradient: Array, new_gradient: Array) -> None:
+@in_place
+def _update(curvature: Matrix, x: Array, new_x: Array, gradient: Array, new_gradient: Array, work: Matrix) -> None:
     """BFGS, with Powell's damping to keep the curvature positive."""
     size = len(x)
-    predicted, seen = np.zeros(size), np.empty(size)
+    predicted, seen = work[0], work[1]
     predicted_bend = seen_bend = 0.0
     for i in range(size):
+        predicted[i] = 0.0
         for j in range(size):
             predicted[i] += curvature[i, j] * (new_x[j] - x[j])
         seen[i] = gradient[i] - new_gradient[i]

@@ -1,12 +1,13 @@
 """Standard errors at a maximum of the likelihood."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from xlrisk.core.numerics.arrays import Array
-from xlrisk.core.numerics.optimiser import Likelihood
+from xlrisk.core.numerics.optimiser import Likelihood, solve
 from xlrisk.core.numerics.region import Region
 
 
@@ -23,22 +24,27 @@ def standard_errors(
     """Of `publish(x)`, with the constraints that bind held as equalities."""
     _, gradient = likelihood.evaluate(x)
     scores = likelihood.scores()
-    outer = scores @ scores.T
-    steps = 1e-6 / np.sqrt(np.maximum(outer.diagonal(), 1.0))
-    moved = x + np.diag(steps)
+    outer = scores.dot(scores.T)
     # Differences of an exact gradient, over a millionth of a standard error.
-    hessian = (gradient - np.array([likelihood.evaluate(point)[1] for point in moved])) / steps[:, np.newaxis]
-    jacobian = (np.array([publish(point) for point in moved]) - publish(x)).T / steps
+    published, (hessian, jacobian) = publish(x), np.empty((2, len(x), len(x)))
+    for at, information in enumerate(outer.diagonal().tolist()):
+        step, moved = 1e-6 / math.sqrt(max(information, 1.0)), x.copy()
+        moved[at] += step
+        hessian[at] = (gradient - likelihood.evaluate(moved)[1]) / step
+        jacobian[:, at] = (publish(moved) - published) / step
     hessian = (hessian + hessian.T) / 2
     if binding := region.binding(x):
         _, sizes, directions = np.linalg.svd(region.rows[binding])
         free = directions[np.count_nonzero(sizes > 1e-9) :].T
         hessian, outer, jacobian = free.T @ hessian @ free, free.T @ outer @ free, jacobian @ free
-    try:
-        np.linalg.cholesky(hessian)
-        response = np.linalg.solve(hessian, jacobian.T)
-    except np.linalg.LinAlgError:
+    response = solve(hessian, jacobian)
+    if response is None:
         return StandardErrors(np.full(len(x), np.nan), np.full(len(x), np.nan))
-    variances = np.array([(jacobian.T * response).sum(axis=0), (response * (outer @ response)).sum(axis=0)])
-    variances[:, [at for at in binding if at < len(x)]] = np.nan
-    return StandardErrors(*np.sqrt(np.where(variances > 0, variances, np.nan)))
+    plain, robust = (
+        [
+            math.sqrt(variance) if variance > 0 and at not in binding else math.nan
+            for at, variance in enumerate(covariance.diagonal().tolist())
+        ]
+        for covariance in (response.dot(jacobian.T), response.dot(outer).dot(response.T))
+    )
+    return StandardErrors(np.array(plain), np.array(robust))

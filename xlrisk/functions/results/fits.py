@@ -25,7 +25,7 @@ def criteria(loglik: float, parameters: int, observations: int) -> dict[str, flo
 
 def coefficient_rows(coefficients: Mapping[str, float], errors: StandardErrors) -> dict[str, list[Any]]:
     rows: dict[str, list[Any]] = {}
-    for (name, value), sizes in zip(coefficients.items(), np.transpose(errors).tolist(), strict=True):
+    for (name, value), *sizes in zip(coefficients.items(), errors.plain.tolist(), errors.robust.tolist(), strict=True):
         rows[name] = [value]
         for size in sizes:
             rows[name] += [size, math.erfc(abs(value / size) / math.sqrt(2))] if size > 0 else [None, None]
@@ -45,7 +45,7 @@ def summary_table(fit: Fit) -> Table:
     notes, long_run = fit.notes(), fit.long_run_volatility
     if long_run is None:
         notes["long_run_vol"] = "none: the forecasts do not settle"
-    if fit.peak and np.isnan(fit.errors.plain).all():
+    if fit.peak and all(map(math.isnan, fit.errors.plain.tolist())):
         notes["loglik"] = NO_ERRORS
     figures = {"persistence": fit.persistence, "long_run_vol": long_run, "observations": len(fit.z)}
     rows = figure_rows({**criteria(fit.loglik, len(fit.x), len(fit.z)), **figures})

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -69,8 +70,9 @@ def table(columns: Mapping[str, Any], index_name: str = "", index: Any = None) -
 
 def table_of_rows(index_name: str, headers: Sequence[str], rows: Mapping[Any, Sequence[Any]]) -> Table:
     """As `table`, from labelled rows. A short row ends in blanks."""
+    filled = list(zip_longest(*rows.values()))
     columns = {
-        header: [row[at] if at < len(row) else None for row in rows.values()] for at, header in enumerate(headers)
+        header: list(filled[at]) if at < len(filled) else [None] * len(rows) for at, header in enumerate(headers)
     }
     return table(columns, index_name, list(rows))
 
@@ -199,7 +201,7 @@ def _python_column(column: Any) -> Any:
         return column.filled(np.nan)
     if isinstance(column, np.ndarray):
         return column
-    if any(isinstance(cell, str | Day) for cell in column):
+    if any(issubclass(kind, (str, Day)) for kind in set(map(type, column))):
         return np.array([_python_cell(cell) for cell in column], dtype=object)
     return np.array(column, dtype=float)
 
@@ -228,22 +230,43 @@ def to_python(result: Any) -> Any:
         index = _pandas_index(index, result.index_name or None)
     if result.flat:
         return pd.Series(columns[0], index, name=result.headers[0] if result.headers else None)
+    return _frame(
+        columns, index, pd.RangeIndex(len(columns)) if result.headers is None else _pandas_index(result.headers)
+    )
+
+
+def _frame(columns: list[Any], index: Any, headers: Any) -> Any:
+    import pandas as pd
+
+    # The usual constructor takes as long as the search of a GARCH fit. pandas 3 has one that infers nothing.
+    arrays = [_settled(column) for column in columns if index is not None and len(column) == len(index) < 100]
+    if hasattr(pd.api, "internals") and sum(array is not None for array in arrays) == len(headers):
+        blocks = [(array, np.array([at])) for at, array in enumerate(arrays)]
+        return pd.api.internals.create_dataframe_from_blocks(blocks, index, headers)
     frame = pd.DataFrame(dict(enumerate(columns)), index, copy=False)
-    if result.headers is not None:
-        frame.columns = _pandas_index(result.headers)
+    frame.columns = headers
     return frame
+
+
+def _settled(column: Any) -> Any:
+    """A column of floats or of text as pandas keeps it, and None for any other."""
+    if column.dtype == float:
+        return column[np.newaxis]
+    cells = tuple(column.tolist())
+    texts = _text_index(cells) if all(type(cell) is str for cell in cells) else None
+    return None if texts is None or texts.dtype == object else texts.array.copy()
 
 
 def _pandas_index(labels: Any, name: str | None = None) -> Any:
     import pandas as pd
 
     is_short_text = len(labels) < 100 and all(type(label) is str for label in labels)
-    return _text_index(tuple(labels)).rename(name) if is_short_text else pd.Index(labels, name=name)
+    return _text_index(tuple(labels), name).view() if is_short_text else pd.Index(labels, name=name)
 
 
 @lru_cache(256)
-def _text_index(labels: tuple[str, ...]) -> Any:
+def _text_index(labels: tuple[str, ...], name: str | None = None) -> Any:
     """Making one takes as long as a tenth of a GARCH fit."""
     import pandas as pd
 
-    return pd.Index(labels)
+    return pd.Index(labels, name=name)

@@ -184,7 +184,7 @@ def estimate_afresh(model: Model, returns: Array) -> Fit:
     if peak is None:
         raise no_fit(model)
     fit = Fit.of(likelihood, peak.optimum.x, scale, peak)
-    if np.ptp(returns[-_STALE:]) == 0 and fit.volatilities[-1] < scale / 20:
+    if len(set(returns[-_STALE:].tolist())) == 1 and fit.volatilities[-1] < scale / 20:
         raise RiskError(
             f"the last {_STALE} returns or more are equal, as with a stale price, so the fit of {model} sees no risk"
         )

@@ -1,7 +1,7 @@
 """A GARCH model before it meets data."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -41,14 +41,11 @@ class Model:
         return slice(first, first + len(self.variance.names))
 
     def shocks(self, x: Array) -> Distribution:
-        return DISTRIBUTIONS[self.dist].with_free(x[self.variance_part.stop :].tolist())
+        return DISTRIBUTIONS[self.dist].with_free(x.tolist()[self.variance_part.stop :])
 
     def region(self, x: Array, stable: bool) -> Region:
         """A constraint may depend on the distribution, which is taken as it is at `x`."""
-        first, shocks = self.variance_part.start, self.shocks(x)
-        bounds = [(-np.inf, np.inf)] * first + self.variance.bounds(stable) + shocks.bounds
-        joint = [one._replace(first=one.first + first) for one in self.variance.constraints(shocks)]
-        return Region.of(self.names, bounds, joint)
+        return _region(self, self.shocks(x) if self.variance.bound_follows_shocks else DISTRIBUTIONS[self.dist], stable)
 
     def publish(self, x: Array, scale: float) -> Array:
         """rugarch's coefficients, for returns `scale` times as large as those that `x` describes."""
@@ -69,3 +66,11 @@ class Model:
             omegas.append(self.publish(x, scale)[part.start])
         x[part.start] = (coefficients["omega"] - omegas[0]) / (omegas[1] - omegas[0])
         return x
+
+
+@lru_cache(64)
+def _region(model: Model, shocks: Distribution, stable: bool) -> Region:
+    first = model.variance_part.start
+    bounds = [(-np.inf, np.inf)] * first + model.variance.bounds(stable) + shocks.bounds
+    joint = [one._replace(first=one.first + first) for one in model.variance.constraints(shocks)]
+    return Region.of(model.names, bounds, joint)

@@ -26,12 +26,10 @@ def search(likelihood: Likelihood, stable: bool = False) -> Peak | None:
     """The highest sound peak. `stable` rules out recursions that could run away on new data."""
     model = likelihood.model
     can_restrict = not stable and model.variance.bounds(True) != model.variance.bounds(False)
-    best = None
+    means = [likelihood.returns.sum() / len(likelihood.returns)] * model.variance_part.start
+    best, free = None, DISTRIBUTIONS[model.dist].free
     for guess in _GUESSES:
-        means = [likelihood.returns.mean()] * model.variance_part.start
-        peak = _climb(
-            likelihood, np.array(means + model.variance.guess(*guess) + DISTRIBUTIONS[model.dist].free), stable
-        )
+        peak = _climb(likelihood, np.array([*means, *model.variance.guess(*guess), *free]), stable)
         if peak is None and can_restrict:
             return _higher(best, search(likelihood, stable=True))
         if peak and (not model.variance.lags or (guess is _GUESSES[0] and _is_clear(likelihood))):
@@ -58,7 +56,7 @@ def _is_clear(likelihood: Likelihood) -> bool:
     """
     logs, z = np.log(likelihood.trace.precision), likelihood.trace.z
     movement = logs.dot(logs) - logs.sum() ** 2 / len(logs)
-    return bool(movement >= max(40.0, z.max() ** 2, z.min() ** 2))
+    return bool(movement >= max(40.0, (z * z).max()))
 
 
 def _climb(

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -26,10 +27,10 @@ class Trace:
 
     def __init__(self, count: int, size: int, lags: int) -> None:
         self.state = np.zeros(count + 1)
-        self.precision, self.z, self.log_slope = np.ones((3, count))
+        self.precision, self.z, self.log_slope = np.zeros(count), np.zeros(count), np.ones(count)
         self.by_params = np.zeros((size, count + 1))
-        self.by_params[0] = 1
-        self.by_state, self.by_shock = np.zeros((2, lags, count + lags + 1))
+        self.by_params[0, lags:] = 1
+        self.by_state, self.by_shock = np.zeros((lags, count + lags + 1)), np.zeros((lags, count + lags + 1))
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Variance(ABC):
     def __str__(self) -> str:
         return self.name if (self.p, self.q) == (1, 1) else f"{self.name}({self.p},{self.q})"
 
-    @property
+    @cached_property
     def lags(self) -> int:
         return max(self.p, self.q)
 

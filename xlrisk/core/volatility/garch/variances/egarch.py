@@ -7,14 +7,15 @@ recursion free of the distribution's parameters. `published_omega` shifts it bac
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from operator import mul
 from typing import Any
 
 import numpy as np
 
 from xlrisk.core.distributions import Distribution
 from xlrisk.core.distributions.normal import MEAN_SIZE
-from xlrisk.core.numerics.arrays import Array
-from xlrisk.core.numerics.compiled import compiled
+from xlrisk.core.numerics.arrays import Array, Matrix
+from xlrisk.core.numerics.compiled import in_place
 from xlrisk.core.numerics.region import Constraint
 from xlrisk.core.volatility.garch.variances.base import MOST_PERSISTENCE, Trace, Variance, spread
 
@@ -84,10 +85,9 @@ class Egarch(Variance):
 
     def _log_news_means(self, params: Array, shocks: Distribution, count: int) -> Array:
         """ln E exp(what one shock adds to ln h), for each of the periods that follow it."""
-        from scipy.signal import lfilter
-
         _, alpha, beta, gamma = self.split(params)
-        sign, size = (lfilter(news, [1.0, *-beta], np.eye(1, count)[0]) for news in (alpha, gamma))
+        echo = _echo(beta, count)
+        sign, size = (np.convolve(echo, news)[:count] for news in (alpha, gamma))
         z, weights = _quadrature(shocks, *self._reach(params, shocks))
         means = np.zeros(count)
         for start in range(0, count, 4096):
@@ -139,6 +139,16 @@ class Egarch(Variance):
         return values[0] + size * (shocks.mean_size() - MEAN_SIZE) + (1 - memory) * 2 * math.log(scale)
 
 
+def _echo(beta: Array, count: int) -> Array:
+    """What is left of a unit added to ln h, in each period from then on. scipy's filter takes long to import."""
+    if len(beta) < 2:
+        return beta.sum() ** np.arange(count)
+    left, memory = [1.0], beta.tolist()
+    for _ in range(count - 1):
+        left.append(sum(map(mul, memory, reversed(left))))
+    return np.array(left)
+
+
 @lru_cache(64)
 def _extremes(shocks: Distribution) -> tuple[float, float]:
     tail = CAPPED_TAIL if shocks.has_power_tails else 1e-40
@@ -161,13 +171,14 @@ def _quadrature(shocks: Distribution, low: float, high: float) -> tuple[Array, A
     return np.append(z, [low, high]), weights / weights.sum()
 
 
-@compiled
+@in_place
 def _recurse(
     params: Array, p: int, q: int, shocks: Array, signs: Array, state: Array, precision: Array, z: Array
 ) -> float:
-    lags, total = max(p, q), 0.0
-    constant = params[0] - MEAN_SIZE * params[1 + p + q :].sum()
-    latest = state[0]
+    lags, total = p if p > q else q, 0.0
+    constant, latest = params[0], state[0]
+    for i in range(p):
+        constant -= MEAN_SIZE * params[1 + p + q + i]
     for t in range(len(shocks)):
         if not abs(latest) < 70:
             return math.nan
@@ -189,7 +200,7 @@ def _recurse(
     return total
 
 
-@compiled
+@in_place
 def _differentiate(
     params: Array,
     p: int,
@@ -198,15 +209,16 @@ def _differentiate(
     state: Array,
     precision: Array,
     z: Array,
-    by_params: Array,
-    by_state: Array,
-    by_shock: Array,
+    by_params: Matrix,
+    by_state: Matrix,
+    by_shock: Matrix,
 ) -> None:
-    lags, count = max(p, q), len(state) - max(p, q)
+    lags, count = len(by_state), len(state) - len(by_state)
     for lag in range(lags):
         first = lags - 1 - lag
-        carried = by_state[lag, lags : lags + count]
-        carried[:] = params[1 + p + lag] if lag < q else 0.0
+        carried, beta = by_state[lag, lags:], params[1 + p + lag] if lag < q else 0.0
+        for t in range(count):
+            carried[t] = beta
         if lag < q:
             earlier, by_beta = state[first:], by_params[1 + p + lag, lags:]
             for t in range(count):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from xlrisk.core.distributions import Distribution
-from xlrisk.core.numerics.arrays import Array
-from xlrisk.core.numerics.compiled import compiled
+from xlrisk.core.numerics.arrays import Array, Matrix
+from xlrisk.core.numerics.compiled import in_place
 from xlrisk.core.numerics.region import Constraint
 from xlrisk.core.volatility.garch.variances.base import MOST_PERSISTENCE, Trace, Variance, spread
 from xlrisk.errors import RiskError
@@ -47,7 +47,7 @@ class Garch(Variance):
         news = sum((alpha[i] + gamma[i] * (z[i] < 0)) * z[i] ** 2 * states[i] for i in range(self.p))
         return omega + news + sum(beta[j] * states[j] for j in range(self.q))
 
-    def _expected_weights(self, params: Array, shocks: Distribution, exact: bool = True) -> Array:
+    def _expected_weights(self, params: Array, shocks: Distribution, exact: bool) -> Array:
         """What each lagged variance adds to the expected variance."""
         _, alpha, beta, gamma = self.split(params)
         weights = np.zeros(self.lags)
@@ -67,7 +67,8 @@ class Garch(Variance):
         return np.array(variances)
 
     def persistence(self, params: Array, shocks: Distribution) -> float:
-        return float(self._expected_weights(params, shocks).sum())
+        values, gammas = params.tolist(), 1 + self.p + self.q
+        return sum(values[1:gammas]) + sum(gamma * shocks.partial_moments(0.0)[2] for gamma in values[gammas:])
 
     def long_run(self, params: Array, shocks: Distribution) -> float | None:
         persistence = self.persistence(params, shocks)
@@ -86,7 +87,7 @@ class Garch(Variance):
         return params[0] * scale * scale
 
 
-@compiled
+@in_place
 def _recurse(
     params: Array,
     p: int,
@@ -94,15 +95,16 @@ def _recurse(
     shocks: Array,
     signs: Array,
     state: Array,
-    by_params: Array,
-    by_state: Array,
-    by_shock: Array,
+    by_params: Matrix,
+    by_state: Matrix,
+    by_shock: Matrix,
 ) -> None:
-    lags, count = max(p, q), len(state) - max(p, q)
+    lags, count = len(by_state), len(state) - len(by_state)
     is_asymmetric = len(params) > 1 + p + q
     # Slices that start at 0 let the loops vectorise.
-    fresh = state[lags:]
-    fresh[:] = params[0]
+    fresh, omega = state[lags:], params[0]
+    for t in range(count):
+        fresh[t] = omega
     for i in range(p):
         shock, sign = shocks[lags - 1 - i :], signs[lags - 1 - i :]
         by_alpha, slope = by_params[1 + i, lags:], by_shock[i, lags:]
@@ -128,12 +130,12 @@ def _recurse(
                 fresh[t] += params[1 + p + j] * state[lags + t - 1 - j]
     for j in range(q):
         earlier, by_beta = state[lags - 1 - j :], by_params[1 + p + j, lags:]
-        by_state[j, lags : lags + count] = params[1 + p + j]
+        carried, beta = by_state[j, lags:], params[1 + p + j]
         for t in range(count):
-            by_beta[t] = earlier[t]
+            by_beta[t], carried[t] = earlier[t], beta
 
 
-@compiled
+@in_place
 def _standardise(shocks: Array, variances: Array, precision: Array, z: Array, log_slope: Array) -> float:
     count, unfit = len(shocks), 0
     for t in range(count):
