@@ -1,6 +1,5 @@
 """A workbook under construction, in one language."""
 
-import io
 from collections.abc import Sequence
 
 from openpyxl import Workbook
@@ -15,6 +14,7 @@ from xlrisk.locale import Language
 from xlrisk.workbooks import look
 from xlrisk.workbooks.cells import Area, Formula, put, quoted
 from xlrisk.workbooks.page import Page
+from xlrisk.xlsx.in_memory import saved
 from xlrisk.xlsx.opening import prepare_for_excel
 
 # A hidden name marks a workbook as ours, and holds the version of its layout.
@@ -108,6 +108,4 @@ class Draft:
             page.finish()
         if self._workings:
             self.workbook.move_sheet(self._workings.sheet, len(self.workbook.worksheets))
-        file = io.BytesIO()
-        self.workbook.save(file)
-        return recalculate(file.getvalue(), prepare_for_excel)
+        return recalculate(saved(self.workbook), prepare_for_excel)

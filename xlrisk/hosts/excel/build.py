@@ -3,13 +3,15 @@
 import io
 import textwrap
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 
 from pyopenvba import ExcelFile
 
+from xlrisk.errors import RiskError
 from xlrisk.functions import CATALOGUE
 from xlrisk.hosts.excel import wrappers, xlwings_module
 from xlrisk.hosts.excel.wrappers import vba_source, with_crlf
@@ -65,8 +67,19 @@ def _set_modules(workbook: ExcelFile, modules: dict[str, str]) -> None:
             workbook.vba_project().add_module(name, source)
 
 
+@contextmanager
+def _scratch_folder() -> Iterator[str]:
+    place = ""
+    try:
+        place = f" {gettempdir()}"
+        with TemporaryDirectory() as folder:
+            yield folder
+    except OSError as error:
+        raise RiskError(f"cannot use the temporary folder{place}: {error.strerror}; nothing was changed") from error
+
+
 def build_addin() -> bytes:
-    with TemporaryDirectory() as folder:
+    with _scratch_folder() as folder:
         path = Path(folder, "xlrisk.xlam")
         with ExcelFile.create_new(path) as workbook:
             _set_modules(workbook, addin_modules() | {"ThisWorkbook": with_crlf(vba_source("addin_workbook"))})
@@ -77,7 +90,7 @@ def build_addin() -> bytes:
 
 def self_contained(xlsx: bytes) -> bytes:
     """An .xlsm with the functions inside, from one of our .xlsx files."""
-    with TemporaryDirectory() as folder:
+    with _scratch_folder() as folder:
         path = Path(folder, "workbook.xlsm")
         path.write_bytes(_repacked(xlsx, _allow_macros))
         with ExcelFile(path) as workbook:
