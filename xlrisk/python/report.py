@@ -90,7 +90,9 @@ class Report:
         contents = {file: self._as(file.suffix.lower(), values) for file in files}
         folder = None if archive is None else Path(archive)
         kept = {} if folder is None else {archiving.path_in(folder, self.record): self.record.as_json()}
-        write_together(contents | kept, folder)
+        # Whoever finds the JSON new can trust the others to be, even if the run was killed.
+        in_order = sorted(contents.items(), key=lambda one: one[0].suffix.lower() == ".json")
+        write_together(kept | dict(in_order), folder)
 
     def _as(self, suffix: str, values: bool) -> bytes:
         if suffix == ".json":
