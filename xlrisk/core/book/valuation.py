@@ -19,7 +19,7 @@ from xlrisk.limits import MAX_FIXINGS
 # A normal or t move can pass −100%; a price stops just short of it.
 _LEAST_SHARE = 1e-6
 _BUMP = 2e-4
-_LEAST_POOLED = 200  # payments
+_LEAST_POOLED = 80  # payments
 _LEAST_GROUP = 10  # holdings
 
 
