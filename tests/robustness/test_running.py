@@ -11,6 +11,7 @@ import xlrisk
 from tests.support import market
 from tests.support.series import currencies, dollar
 from tests.support.shared import ROOT
+from xlrisk.core.numerics import memo
 
 EVERYTHING = """
 import numpy as np, xlrisk
@@ -70,7 +71,9 @@ def test_a_dask_cluster_gives_the_same_results():
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         for function, *arguments in calls:
             before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+            memo.clear()
             there = np.asarray(function(*arguments, executor=client.get_executor(pure=False)), float)
+            memo.clear()
             here = np.asarray(function(*arguments), float)
             # Dask's workers give BLAS one thread, and on some processors that changes how its sums round.
             np.testing.assert_allclose(there, here, rtol=1e-12, atol=1e-12 * here.std(), equal_nan=False, strict=True)

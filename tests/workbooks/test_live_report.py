@@ -135,6 +135,46 @@ def test_new_prices_alone_forget_the_statement_and_show_their_faults():
     assert named(load("r.xlsx"), "today_var") == approx(xlrisk.report("prices", HOLDINGS, repair=True).var)
 
 
+def notes(*arguments):
+    assert run(*arguments).status == 0
+    return named(load("r.xlsx"), "run_notes").strip()
+
+
+@pytest.mark.parametrize("held", [("--holdings", "held.csv"), ("--weights", "10,20,20,40")], ids=str)
+def test_each_note_lasts_as_long_as_what_it_is_about(held):
+    HOLDINGS[:1].drop(columns="Currency").replace("ENI", "AAPL").to_csv("held.csv", index=False)
+    pd.concat([PRICES[:9], PRICES[8:-9].assign(MIB=PRICES["MIB"].drop(PRICES.index[50:90]))]).to_csv("old.csv")
+    PRICES[:-9].drop(PRICES.index[100:130]).to_csv("new.csv")
+    pd.concat([PRICES[-9:], PRICES[-1:]]).to_csv("today.csv")
+    PRICES.to_csv("clean.csv")
+    options = (*held, "--benchmark", "MIB", "-o", "r.xlsx")
+    clean, new, old = (notes("report", f"{name}.csv", *options) for name in ("clean", "new", "old"))
+    assert "was taken" in clean or "taken as cash" in clean
+    assert ("duplicate dates" in old, "in doubt" in old, "no rows" in new) == (True, True, True)
+
+    assert notes("refresh", "r.xlsx", "--data", "new.csv") == new
+    if "--holdings" in held:
+        assert notes("refresh", "r.xlsx", *held) == new
+    for _ in range(2):
+        both = notes("refresh", "r.xlsx", "--data", "today.csv", "--append")
+        assert (both.startswith(clean), both.count("duplicate dates"), both.count("no rows")) == (True, 1, 1)
+    assert notes("refresh", "r.xlsx", "--data", "clean.csv") == clean
+
+
+def test_a_longer_note_gets_the_room_of_a_new_report():
+    def height(file):
+        workbook = load(file)
+        tab, address = next(workbook.defined_names["run_notes"].destinations)
+        return workbook[tab].row_dimensions[workbook[tab][address].row].height
+
+    pd.concat([PRICES[:90], PRICES[86:150], PRICES[190:]]).to_csv("new.csv")
+    assert notes("report", "prices/shares.csv", "-o", "r.xlsx") == ""
+    before = height("r.xlsx")
+    run("report", "new.csv", "-o", "new.xlsx")
+    run("refresh", "r.xlsx", "--data", "new.csv")
+    assert height("r.xlsx") == approx(height("new.xlsx")) != before
+
+
 def test_new_holdings_cost_the_workbook_none_of_its_prices():
     PRICES.assign(BP=PRICES["BP"][150:]).to_csv("prices/shares.csv")
     run("report", "prices", "--holdings", "held.csv", "-o", "r.xlsx")

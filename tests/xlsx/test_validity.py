@@ -70,5 +70,5 @@ def test_the_add_in(faults):
 
 
 def test_a_users_workbook_refreshed_and_with_values(faults):
-    refreshed = recalculate(messy(), prepare_for_excel).data
+    refreshed = recalculate(messy(), lambda package, _: prepare_for_excel(package)).data
     assert faults(refreshed) == faults(with_values(refreshed).data) == []

@@ -32,7 +32,7 @@ class Recalculation:
     remarks: list[str] = field(default_factory=list)
 
 
-def recalculate(data: bytes, edit: Edit | None = None) -> Recalculation:
+def recalculate(data: bytes | Package, edit: Edit | None = None) -> Recalculation:
     """Recalculate the bytes of an .xlsx or .xlsm workbook. Raises RiskError if they cannot be used."""
     package, workbook, calculation = _calculated(data, edit)
     return Recalculation(package.to_bytes(), list_problems(workbook, calculation), len(workbook.formulas))
@@ -56,8 +56,8 @@ def with_values(data: bytes, edit: Edit | None = None, keep_macros: bool = True)
     return Recalculation(package.to_bytes(), problems, len(workbook.formulas), remarks)
 
 
-def _calculated(data: bytes, edit: Edit | None) -> tuple[Package, Workbook, Calculation]:
-    package = Package(data)
+def _calculated(data: bytes | Package, edit: Edit | None) -> tuple[Package, Workbook, Calculation]:
+    package = data if isinstance(data, Package) else Package(data)
     if edit:
         edit(package, read_workbook(package))
     workbook = read_workbook(package)

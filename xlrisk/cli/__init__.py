@@ -1,5 +1,7 @@
 """The command line. Exit status: 0 done, 1 done but with error cells or faults, 2 refused, 3 a breach."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -44,6 +46,9 @@ def _options(
 
 
 def main() -> None:
+    # Libraries and tables are millions of lasting objects. Searching them for cycles took a quarter of a report's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page lacks some signs

@@ -136,7 +136,7 @@ def _edit(sources: "Sources", append: bool, settings: list[str]) -> "Edit":
                 files, reading = sources.price_files, sources.reading
                 remarks = editor.replace_data(lambda suited: read_and_tell(files, {**suited, **reading}), append)
             editor.finish()
-            workbook = read_workbook(package)
+            workbook = read_workbook(package) if inputs else workbook
         has_weights = "weights" in (name.strip().lower() for name in inputs)
         for remark in remarks + set_inputs(package, workbook, inputs):
             if not (has_weights and remark == WEIGHTS_RESET):

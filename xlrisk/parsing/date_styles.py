@@ -16,6 +16,7 @@ from xlrisk.parsing.dates import (
     ORDERS,
     Order,
     column_readings,
+    complete_readings,
     date_readings,
     from_serial,
     to_serial,
@@ -36,15 +37,17 @@ def _fixed(serial: float) -> Readings:
 
 
 def _written(cell: Any) -> Readings:
+    if isinstance(cell, str):
+        return _in_words(cell)
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, to_serial(cell))
-    return _in_words(cell) if isinstance(cell, str) and not cell.isdigit() else {}
+    return _compact(cell) or (_serial(cell) if isinstance(cell, float) else {})
 
 
 @lru_cache(1 << 14)
 def _in_words(text: str) -> Readings:
     """The files of a folder hold the same dates."""
-    return date_readings(spelled_in_full(text))
+    return ({} if text.isdigit() else date_readings(spelled_in_full(text))) or _compact(text)
 
 
 def _serial(cell: Any) -> Readings:
@@ -86,7 +89,7 @@ class Style(NamedTuple):
     usual_gap: float = 0
 
 
-WRITTEN = Style("", lambda cell: _written(cell) or _compact(cell) or (_serial(cell) if isinstance(cell, float) else {}))
+WRITTEN = Style("", _written)
 SERIALS = Style("spreadsheet serials", _serial, 32)
 UNIX_TIMES = Style("Unix times in UTC", _unix, 32)
 COMPACT = Style("", _compact, 370)
@@ -142,14 +145,16 @@ def likely_readings(cells: Sequence[Any], found: Sequence[Readings], style: Styl
 
 def tells_no_order(found: Sequence[Readings]) -> bool:
     """Whether the dates are the same in any order of day and month, as real dates are."""
-    return all(len(set(readings.values())) == 1 and len(readings) == len(ORDERS) for readings in found)
+    columns = complete_readings(found)
+    return len(columns) == len(ORDERS) and columns["dmy"] == columns["mdy"] == columns["ymd"]
 
 
 def is_half_swapped(cells: Sequence[Any], found: Sequence[Readings], order: Order) -> bool:
     """A spreadsheet that expects the other order swaps the dates that it can, and leaves the rest as text."""
+    if len({issubclass(kind, str) for kind in set(map(type, cells))}) < 2:
+        return False
     steps = np.diff([readings[order] for readings in found])
-    is_mixed = not all(isinstance(cell, str) for cell in cells) and any(isinstance(cell, str) for cell in cells)
-    return bool(is_mixed and not tells_no_order(found) and (steps > 0).any() and (steps < 0).any())
+    return bool(not tells_no_order(found) and (steps > 0).any() and (steps < 0).any())
 
 
 def in_the_past(serials: Serials, example: Any) -> Serials:

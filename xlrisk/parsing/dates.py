@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cache
-from itertools import pairwise
 from typing import Final, Literal
 
 Order = Literal["dmy", "mdy", "ymd"]
@@ -47,6 +47,7 @@ _TIME_WITHOUT_COLONS = re.compile(r"(?<=\d{4})[ t](\d\d|\d(?=\.))(\.?)(\d\d)\2(\
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _MONTHLY = re.compile(r"(?P<year>\d{4})[-/m](?P<month>\d\d)|(?P<first>\d{1,2})[-/](?P<last>\d{4})")
 _QUARTERLY = re.compile(r"(?P<year>\d{4})[- ]?[qt](?P<quarter>[1-4])|[qt](?P<first>[1-4])[- /]?(?P<last>\d{4})")
+_FRACTION = re.compile(r"-?[0-9]+[.,][0-9]+")
 _LONGEST = 60
 
 
@@ -140,7 +141,7 @@ def _with_month_name(text: str) -> float | None:
 
 def date_readings(text: str) -> dict[Order, float]:
     """The serial that a text means under each order of day, month and year; empty if it is no date."""
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or _FRACTION.fullmatch(text):
         return {}
     if not text.isascii():
         text = unicodedata.normalize("NFKD", _DASHES.sub("-", text)).encode("ascii", "ignore").decode()
@@ -154,13 +155,22 @@ def date_readings(text: str) -> dict[Order, float]:
     return {order: serial + time_of_day for order, serial in serials.items() if serial is not None}
 
 
+def complete_readings(cells: Sequence[dict[Order, float]]) -> dict[Order, list[float]]:
+    """The serials under each order in which every cell is a date."""
+    found = {}
+    for order in ORDERS:
+        with suppress(KeyError):
+            found[order] = [cell[order] for cell in cells]
+    return found
+
+
 def column_readings(cells: Sequence[dict[Order, float]]) -> dict[Order, list[float]]:
     """The distinct readings that fit a whole column of dates, given the readings of each cell.
 
     A reading that puts the rows in order beats one that does not. A two-digit year comes first only where
     nothing else fits as well.
     """
-    fitting = {order: [cell[order] for cell in cells] for order in ORDERS if all(order in cell for cell in cells)}
+    fitting = complete_readings(cells)
     fitting = {order: serials for order, serials in fitting.items() if _in_order(serials)} or fitting
     if "ymd" in fitting and len(fitting) > 1:
         others = min(_span(serials) for order, serials in fitting.items() if order != "ymd")
@@ -174,7 +184,7 @@ def column_readings(cells: Sequence[dict[Order, float]]) -> dict[Order, list[flo
 
 
 def _in_order(serials: list[float]) -> bool:
-    return all(a <= b for a, b in pairwise(serials)) or all(a >= b for a, b in pairwise(serials))
+    return (rising := sorted(serials)) == serials or rising[::-1] == serials
 
 
 def _span(serials: list[float]) -> float:

@@ -1,6 +1,7 @@
 """Where a table's dates are, and which series go with which dates. For ranges and files alike."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -34,14 +35,15 @@ def date_columns(
     styles = {at: style for at, column in columns.items() if (style := judge(at, column))}
     found = {at: style for at, style in styles.items() if style is WRITTEN or columns[at].is_titled or at == 0}
     # Beside whole dates, a column of years or months only repeats a part of them.
-    if any(style in (WRITTEN, SERIALS) and len(_days(columns[at], style)) > 2 for at, style in found.items()):
-        found = {at: style for at, style in found.items() if not style.name.startswith("years")}
+    exact = {at: style for at, style in found.items() if not style.name.startswith("years")}
+    whole = (len(_days(columns[at], style)) > 2 for at, style in found.items() if style in (WRITTEN, SERIALS))
+    found = exact if exact != found and any(whole) else found
     # An untitled column of long numbers, such as the shares in issue, holds the dates only if no other does.
     found = found or dict(list(styles.items())[:1])
     if not found:
         return {}
     first = min(found)
-    known = _days(columns[first], found[first])
+    known = cache(lambda: _days(columns[first], found[first]))
     # Further dates need a series beside them, or a balance that grows by 1 a day would vanish.
     for at in (at for at in columns if first < at < width - (first == 0) and found.keys().isdisjoint({at - 1, at})):
         style = SERIALS if found[first] is WRITTEN else found[first]
@@ -55,7 +57,7 @@ def _days(column: Column, style: Style) -> list[int]:
     return list(dict.fromkeys(int(one.get("ymd") or min(one.values())) for one in readings))
 
 
-def _keeps_a_calendar(column: Column, style: Style, known: list[int]) -> bool:
+def _keeps_a_calendar(column: Column, style: Style, known: Callable[[], list[int]]) -> bool:
     """Whether numbers with no title of time are further dates. Prices near 45,000 neither share days nor keep step."""
     numbers = list(filter(is_number, column.cells))
     if (
@@ -68,7 +70,7 @@ def _keeps_a_calendar(column: Column, style: Style, known: list[int]) -> bool:
     has_fractions = style is SERIALS and any(min(style.read(one).values(), default=0) % 1 for one in numbers)
     if abs(np.sign(steps).mean()) < 0.9 or has_fractions:
         return False
-    shares_days = 2 * len(set(days).intersection(known)) >= min(len(days), len(known))
+    shares_days = 2 * len(set(days).intersection(known())) >= min(len(days), len(known()))
     step = np.sort(np.abs(steps))[(len(steps) - 1) // 2]
     if column.is_named:
         return shares_days and len(days) >= ENOUGH_DATES

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₽₩₺]|(?:[Ee]uro|EURO?|USD|GB[PpX]|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|CZK|zł|Kč|kr)\.?)"
 _SHAPE = re.compile(
@@ -12,6 +12,9 @@ _SHAPE = re.compile(
 )
 _SAME_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _LONGEST = 60
+# By decimal mark: numbers with no other sign than a minus, and those of them that cannot be thousands.
+BARE = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]{{1,20}})?") for mark in ".,"}
+_SURE = re.compile(r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)[0-9]{1,20}([.,])[0-9]{1,20}")
 
 
 def _digits_pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -23,8 +26,7 @@ def _digits_pattern(mark: str, grouping: str) -> re.Pattern[str]:
 _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
 
 
-@dataclass(frozen=True)
-class Readings:
+class Readings(NamedTuple):
     """What a text means with a decimal point and with a decimal comma; None where it makes no sense."""
 
     with_point: float | None = None
@@ -54,6 +56,8 @@ class Readings:
 
 def readings(text: str) -> Readings:
     """Read `1.234,5`, `$1,234.50`, `(12)`, `-0,5%` and the like. A percent sign divides by 100."""
+    if sure := _SURE.fullmatch(text):
+        return Readings(float(text)) if sure[1] == "." else Readings(None, float(text.replace(",", ".")))
     text = text.translate(_SAME_SIGNS).strip()
     bracketed = text.startswith("(") and text.endswith(")")
     shape = _SHAPE.fullmatch(text[1:-1].strip() if bracketed else text) if len(text) <= _LONGEST else None

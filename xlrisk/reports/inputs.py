@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlrisk.cells import name_key
+from xlrisk.cells import label_text, name_key
 from xlrisk.core.quality.findings import LONGEST_HOLIDAY
 from xlrisk.data.matching import Matched, Matcher, Position
 from xlrisk.data.matching.exchange_rates import Pair, pairs_in, rates_for
@@ -17,12 +17,13 @@ from xlrisk.data.reading import usable
 from xlrisk.data.reading.meaning import when
 from xlrisk.data.reading.options import ask_for, some
 from xlrisk.errors import VALUE, RiskError, require_observations
-from xlrisk.functions.arguments.books.checked import Checked
+from xlrisk.functions.arguments.books.checked import Checked, mended
 from xlrisk.functions.arguments.books.positions import Portfolio, read_positions
 from xlrisk.functions.arguments.history import HistoryKind
 from xlrisk.functions.arguments.repairs import repaired
-from xlrisk.functions.arguments.typed import read_weights
+from xlrisk.functions.arguments.typed import leaves_cash, read_weights
 from xlrisk.limits import MAX_ASSETS, MAX_SERIES
+from xlrisk.locale import Language
 from xlrisk.parsing.currencies import CURRENCIES, SMALL_UNITS, currency_code, whole_currency
 from xlrisk.parsing.factor_titles import pair_of, vertex_of
 from xlrisk.reports.prices import briefly, calendar, names_of, series_title
@@ -41,7 +42,8 @@ class Inputs:
     Attributes:
         weights: By series, if the positions came from weights.
         ended: The series at whose end the prices were cut, as nothing may be filled.
-        notes: What the reader of the report should know about them, in the report's language.
+        notes: What the reader of the report should know about the positions, in the report's language.
+        price_notes: The warnings from reading the prices.
     """
 
     positions: list[Position]
@@ -54,6 +56,7 @@ class Inputs:
     matched: Matched = field(default_factory=Matched)
     notes: list[str] = field(default_factory=list)
     ended: list[Finding] = field(default_factory=list)
+    price_notes: list[str] = field(default_factory=list)
 
     @property
     def can_be_live(self) -> bool:
@@ -73,6 +76,14 @@ class Inputs:
                 raise RiskError(f"{some(short)} has under 3 prices; leave it out, or give it a proxy in a map", VALUE)
         require_observations(len(checked.portfolio.moves), 2, "a report", "the history that all positions share")
         return checked
+
+    def benchmark_notes(self, request: Request) -> list[str]:
+        if not self.benchmark:
+            return []
+        history, repair = mended(HistoryKind(most=MAX_SERIES).read(self.prices, "prices"), request.repair, self.kind)
+        names = list(map(label_text, history.labels or ()))
+        doubted = {names[one.column] for one in repair.findings if one.action in ("kept", "filled")}
+        return [benchmark_doubt(self.benchmark, request.say)] * (self.benchmark in doubted)
 
     def coverage(self, request: Request, checked: Checked | None = None) -> tuple[float, float | None, list[str]]:
         """The shares of the gross value that are proxied and left out, and the sentences that say so."""
@@ -98,6 +109,10 @@ class Inputs:
         return proxied, left_out, notes
 
 
+def benchmark_doubt(name: str, say: Language) -> str:
+    return say("The prices of {name} have jumps or gaps, so the comparison with it is in doubt.", name=name)
+
+
 def from_weights(prices: pd.DataFrame, weights: str | Mapping[str, float] | None, request: Request) -> Inputs:
     """A benchmark has no weight, unless one is given for it."""
     if request.group:
@@ -114,10 +129,10 @@ def from_weights(prices: pd.DataFrame, weights: str | Mapping[str, float] | None
     held = {name: share for name, share in shares.items() if share}
     if not held:
         raise RiskError("every weight is 0, so there is no risk to report", VALUE)
-    kind, notes = "simple" if prices.attrs["kind"] == "prices" else "none", _warnings(prices)
+    kind, notes = "simple" if prices.attrs["kind"] == "prices" else "none", []
     if kind == "none":
         prices = usable(prices, are_aligned=False)
-    if abs((total := sum(shares.values())) - 1) > 0.005:
+    if leaves_cash(total := sum(shares.values())):
         say = request.say
         notes.append(say("The weights add up to {total}; the rest is taken as cash.", total=say.percent(total, 1)))
     shares, value = {series_title(name): share for name, share in shares.items()}, request.value or USUAL_VALUE
@@ -126,7 +141,9 @@ def from_weights(prices: pd.DataFrame, weights: str | Mapping[str, float] | None
     ]
     table, ended = _table(prices, held, [*names, *filter(None, [benchmark])], [], request, kind)
     benchmark = benchmark and series_title(benchmark)
-    return Inputs(positions, table, kind, _source(prices), benchmark, None, shares, notes=notes, ended=ended)
+    return Inputs(
+        positions, table, kind, _source(prices), benchmark, None, shares, Matched(), notes, ended, _warnings(prices)
+    )
 
 
 def from_holdings(
@@ -136,14 +153,14 @@ def from_holdings(
         raise RiskError("the holdings have a value of their own; leave --value out", VALUE)
     if prices.attrs["kind"] != "prices":
         raise RiskError("holdings need prices to be valued at, and the data are returns", VALUE)
-    (market, rates), base = with_rates(prices, request.base, entries), request.base
-    names = names_of(prices)
+    base, names = request.base, names_of(prices)
+    market, rates = with_rates(prices, base, pairs := pairs_of(prices, base, entries))
     matcher, group = Matcher(prices, names, base), _group_column(holdings, request.group)
     benchmark = request.benchmark and matcher.named(request.benchmark, "the benchmark")
     matched = matcher.match(holdings, entries, group)
     positions, needed = matched.positions, _needed_rates(matched.positions, rates, base)
     named = {one[title] for one in positions for title in ("factor", "vol", "spread") if one.get(title) in names}
-    _turn_strikes(positions, set(_pairs(prices, base, entries).values()), base)
+    _turn_strikes(positions, set(pairs.values()), base)
     rate_titles = {code: base + code for code in rates}
     spare = [name for name in market if name not in rate_titles.values()]
     # Without `attrs`, which pandas copies with every column that is taken.
@@ -161,16 +178,15 @@ def from_holdings(
             if position.get(title) in names
         }
     notes = [*_in_the_series_unit(positions, table, request), *_assumptions(matched, request)]
-    notes += _warnings(holdings, len(holdings)) + _warnings(prices)
+    notes += _warnings(holdings, len(holdings))
     benchmark = benchmark and series_title(benchmark)
-    return Inputs(positions, table, "simple", _source(prices), benchmark, group, None, matched, notes, ended)
+    return Inputs(
+        positions, table, "simple", _source(prices), benchmark, group, None, matched, notes, ended, _warnings(prices)
+    )
 
 
-def with_rates(
-    prices: pd.DataFrame, base: str, entries: Mapping[str, Entry]
-) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
+def with_rates(prices: pd.DataFrame, base: str, pairs: dict[str, Pair]) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     """One column for each currency, titled like EURUSD, in place of the exchange rates as they came; and those."""
-    pairs = _pairs(prices, base, entries)
     rates = rates_for(base, pd.DataFrame(prices), pairs)
     titled = pd.DataFrame({base + code: rate for code, rate in rates.items()}, prices.index)
     market = prices.drop(columns=list(pairs)).join(titled)
@@ -178,7 +194,7 @@ def with_rates(
     return market, rates
 
 
-def _pairs(prices: pd.DataFrame, base: str, entries: Mapping[str, Entry]) -> dict[str, Pair]:
+def pairs_of(prices: pd.DataFrame, base: str, entries: Mapping[str, Entry]) -> dict[str, Pair]:
     names = names_of(prices)
     given = [(pair, one.series) for one in entries.values() if one.series and (pair := pair_of(one.id, CURRENCIES))]
     return pairs_in(prices, names) | {
@@ -195,8 +211,8 @@ def _turn_strikes(positions: list[Position], pairs: Collection[Pair], base: str)
 
 
 def _warnings(table: pd.DataFrame, most: int = MOST_WARNINGS) -> list[str]:
-    """The reader's."""
-    warnings = table.attrs.get("warnings", [])
+    """The reader's, which may say the same of each series."""
+    warnings = list(dict.fromkeys(table.attrs.get("warnings", [])))
     told = [f"{text.rstrip('.')}." for text in warnings[:most]]
     return told + [f"(+{len(warnings) - most})"] * (len(warnings) > most)
 
@@ -296,8 +312,8 @@ def _in_the_series_unit(positions: list[Position], prices: pd.DataFrame, request
     doubtful = [one for one in positions if one.get("check") and one.get("currency") in partners]
     if not doubtful or request.repair == "as-is":
         return []
-    mended = repaired(HistoryKind(most=MAX_SERIES).read(prices, "prices"), request.repair).prices
-    last, say, notes = dict(zip(prices, mended[-1], strict=True)), request.say, []
+    levels = repaired(HistoryKind(most=MAX_SERIES).read(prices, "prices"), request.repair).prices
+    last, say, notes = dict(zip(prices, levels[-1], strict=True)), request.say, []
     for one in doubtful:
         unit, size = partners[one["currency"]]
         if abs(np.log(last.get(one["factor"], np.nan) / (one["check"] * size))) < 0.4:

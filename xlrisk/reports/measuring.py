@@ -9,6 +9,7 @@ import numpy as np
 
 import xlrisk
 from xlrisk.cells import label_text
+from xlrisk.core.backtest import basel
 from xlrisk.core.book import risk
 from xlrisk.core.book.parts import decompose
 from xlrisk.core.book.rolling import REFIT
@@ -28,7 +29,7 @@ from xlrisk.reports.record import Backtest, Day, Finding, Limit, MethodRow, Part
 from xlrisk.reports.request import USUAL_VALUE, Request
 
 USUAL_METHOD, FALLBACK = "fhs", "ewma"
-LEAST_WINDOW, USUAL_WINDOW, LEAST_TESTED, MOST_TESTED, BASEL_DAYS = 150, 500, 50, 500, 250
+LEAST_WINDOW, USUAL_WINDOW, LEAST_TESTED, MOST_TESTED = 150, 500, 50, 500
 WORST_COUNT = 5
 # Each period's name, from the least mean number of days in it.
 PERIODS = {0: "period", 0.9: "day", 2.5: "period", 6: "week", 8.5: "period", 27: "month", 33: "period"}
@@ -60,7 +61,7 @@ def measure(inputs: Inputs, checked: Checked, request: Request) -> Record:
     method = method if figures[method][0] is not None else FALLBACK
     var, es = (figure + 0.0 for figure in outlook.risk(method, tail))
     days, pnl = days_of(portfolio.levels)[1:], daily.past_pnl("historical")
-    window = max(LEAST_WINDOW, min(USUAL_WINDOW, len(pnl) - BASEL_DAYS))
+    window = max(LEAST_WINDOW, min(USUAL_WINDOW, len(pnl) - basel.DAYS))
     tested = min(MOST_TESTED, len(pnl) - window) if len(pnl) >= LEAST_WINDOW + LEAST_TESTED else 0
     forecasts = {name: forecasts_of(pnl[-window - tested :], name, tail, window) for name in figures if tested}
     findings = inputs.ended + _findings(checked, method, tail, var)
@@ -71,10 +72,6 @@ def measure(inputs: Inputs, checked: Checked, request: Request) -> Record:
         **relative(portfolio, inputs.benchmark, tail, method, request.horizon),
     }
     proxied, left_out, coverage = inputs.coverage(request, checked)
-    if inputs.benchmark and any(one.action in ("kept", "filled") for one in checked.findings_in(inputs.benchmark)):
-        say = request.say
-        text = say("The prices of {name} have jumps or gaps, so the comparison with it is in doubt.")
-        coverage.append(text.format(name=inputs.benchmark))
     return Record(
         date=days[-1],
         base=request.base,
@@ -107,7 +104,7 @@ def measure(inputs: Inputs, checked: Checked, request: Request) -> Record:
         benchmark=benchmark or None,
         proxied=proxied,
         left_out=left_out,
-        notes=[*coverage, *inputs.notes],
+        notes=[*coverage, *inputs.notes, *inputs.benchmark_notes(request), *inputs.price_notes],
         book=[{title: _plain(cell) for title, cell in one.items() if cell is not None} for one in inputs.positions],
         prices=last_prices(checked.history, {one.get("factor") for one in inputs.positions}),
         units=inputs.matched.units,
@@ -147,7 +144,7 @@ def forecasts_of(pnl: Array, method: str, tail: float, window: int) -> Array | N
 
 def backtest(days: list[Day], pnl: Array, var: Array, tail: float) -> Backtest:
     missed = pnl < -var
-    light = xlrisk.traffic_light(int(missed[-BASEL_DAYS:].sum()), min(len(pnl), BASEL_DAYS), tail)
+    light = xlrisk.traffic_light(int(missed[-basel.DAYS :].sum()), min(len(pnl), basel.DAYS), tail)
     return Backtest(days, pnl.tolist(), var.tolist(), int(missed.sum()), light)
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from xlrisk.core.backtest import basel
 from xlrisk.core.forecast.methods import METHODS as SERIES_METHODS
 from xlrisk.locale import Language, translatable
 from xlrisk.reports import phrases
@@ -19,7 +20,7 @@ from xlrisk.reports.document import (
     Text,
     Tone,
 )
-from xlrisk.reports.measuring import BASEL_DAYS, LEAST_TESTED, LEAST_WINDOW, USUAL_METHOD
+from xlrisk.reports.measuring import LEAST_TESTED, LEAST_WINDOW, USUAL_METHOD
 from xlrisk.reports.record import Backtest, Finding, MethodRow, Part, Record
 from xlrisk.reports.ucits import LIMIT_NAME, MOST_OVERSHOOTINGS
 
@@ -121,7 +122,7 @@ class _Writer:
             )
             cards.append(Card("limit_used", label, used, PERCENT, "bad" if limit.breached else None))
         light, count = record.backtest.light, record.test_periods
-        label = say(phrases.SHORT_LIGHT, count=count) if 0 < count < BASEL_DAYS else say(phrases.LIGHT)
+        label = say(phrases.SHORT_LIGHT, count=count) if 0 < count < basel.DAYS else say(phrases.LIGHT)
         shown = phrases.WITHHELD if doubt and light == "green" else light or phrases.UNKNOWN
         tone: Tone | None = "doubtful" if shown == phrases.WITHHELD else phrases.LIGHTS.get(shown)
         return Cards("cards", [*cards, Card("basel_light", label, say(shown), TEXT, tone)])

@@ -72,11 +72,10 @@ def add_data_sheet(draft: Draft, frame: pd.DataFrame, workings: Page, shape: Sha
     """Returns the sheet as formulas name it."""
     say = draft.say
     sheet = draft.sheet(say("Data"))
-    for row, contents in enumerate(data_rows(frame, say("Date")), 1):
-        for column, content in enumerate(contents, 1):
-            if content is not None:
-                put(Area(sheet, row, column), content)
-        sheet.cell(row, 1).number_format = look.DATE
+    draft.numbers[sheet.title] = rows = data_rows(frame, say("Date"))
+    for column, title in enumerate(next(rows), 1):
+        put(Area(sheet, 1, column), title)
+    sheet.cell(1, 1).number_format = look.DATE
     for column, title in enumerate(["", *map(series_title, frame.columns)], 1):
         cell = sheet.cell(1, column)
         cell.font, cell.fill, cell.alignment = look.HEADER_FONT, look.INPUT_FILL, look.RIGHT

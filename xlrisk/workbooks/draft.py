@@ -1,6 +1,6 @@
 """A workbook under construction, in one language."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from openpyxl import Workbook
 from openpyxl.workbook.defined_name import DefinedName
@@ -15,7 +15,10 @@ from xlrisk.workbooks import look
 from xlrisk.workbooks.cells import Area, Formula, put, quoted
 from xlrisk.workbooks.page import Page
 from xlrisk.xlsx.in_memory import saved
+from xlrisk.xlsx.number_rows import add_number_rows
 from xlrisk.xlsx.opening import prepare_for_excel
+from xlrisk.xlsx.package import Package
+from xlrisk.xlsx.reader import sheet_part
 
 # A hidden name marks a workbook as ours, and holds the version of its layout.
 FORMAT_NAME = "xlrisk_format"
@@ -40,6 +43,8 @@ class Draft:
         # With `prepare_for_excel`, Excel then shows the saved values on opening, even without the add-in.
         self.workbook.calculation = CalcProperties(calcId=191029, fullCalcOnLoad=False)
         self.workbook.defined_names.add(DefinedName(FORMAT_NAME, attr_text=str(FORMAT_VERSION), hidden=True))
+        # By tab, the rows of numbers that go under a sheet's titles.
+        self.numbers: dict[str, Iterable[Sequence[float | None]]] = {}
         self._pages: list[Page] = []
         self._workings: Page | None = None
 
@@ -108,4 +113,8 @@ class Draft:
             page.finish()
         if self._workings:
             self.workbook.move_sheet(self._workings.sheet, len(self.workbook.worksheets))
-        return recalculate(saved(self.workbook), prepare_for_excel)
+        package = Package(saved(self.workbook))
+        for tab, rows in self.numbers.items():
+            add_number_rows(package, sheet_part(package, tab), rows)
+        prepare_for_excel(package)
+        return recalculate(package)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -41,13 +42,16 @@ class Editor:
         for editor in self._sheets.values():
             editor.finish()
 
-    def _write(self, sheet: str, row: int, column: int, value: Any) -> None:
+    def _editor(self, sheet: str) -> SheetEditor:
         if sheet not in self._sheets:
             self._sheets[sheet] = SheetEditor(self._package, self.workbook.sheets[sheet.lower()].part)
+        return self._sheets[sheet]
+
+    def _write(self, sheet: str, row: int, column: int, value: Any) -> None:
         if value is None:
-            self._sheets[sheet].clear(row, column)
+            self._editor(sheet).clear(row, column)
         else:
-            self._sheets[sheet].set_constant(row, column, value if isinstance(value, str) else float(value))
+            self._editor(sheet).set_constant(row, column, value if isinstance(value, str) else float(value))
 
     def _named(self, name: str) -> Area | None:
         """The cells of a name that is a plain range."""
@@ -87,7 +91,7 @@ class Editor:
             inputs = [
                 key
                 for _, key in self.workbook.names
-                if (one := self._named(key)) and one.size == 1 and not self._has_formula(one)
+                if (one := self._named(key)) and one.size == 1 and not (self._has_formula(one) or "xlrisk_" in key)
             ]
             raise RiskError(f"there is no input named {name}; the inputs are: {some(inputs, 30) or 'none'}", VALUE)
         if self._has_formula(area):
@@ -148,14 +152,14 @@ class Editor:
         slots = self._named(NAMES_NAME) if shape is Shape.ASSETS else None
         series = read(data_sheet.reading_for(shape))
         if append:
-            series, remarks = appended(self.read_data(), series)
+            series, remarks = appended(self.data, series)
         series = data_sheet.fitted_to(shape or Shape.FACTORS, series, slots.size if slots else data_sheet.MOST_SERIES)
         return remarks + self.write_data(series) + (self._follow(series, slots is not None) if shape else [])
 
     def rows_of(self, area: Area) -> list[list[Any]]:
         """Down to the last that is filled. A formula's cell is blank."""
         cells = self.workbook.sheet_of(area).constants
-        last = max((row for row, column in cells if area.holds(row, column)), default=area.top)
+        last = next((row for row, column in sorted(cells, reverse=True) if area.holds(row, column)), area.top)
         return [[cells.get((row, at)) for at in range(area.left, area.right + 1)] for row in range(area.top, last + 1)]
 
     def replace_cells(self, area: Area, rows: Sequence[Sequence[Any]]) -> None:
@@ -168,7 +172,9 @@ class Editor:
             for column, value in enumerate(values, area.left):
                 self._write(area.sheet, row, column, value)
 
-    def read_data(self) -> pd.DataFrame:
+    @cached_property
+    def data(self) -> pd.DataFrame:
+        """As they were before any change."""
         kind = "returns" if self.constants(data_sheet.KIND_NAME) == ["none"] else "prices"
         series = read_prices(tuple(self.rows_of(self._old_data())), {"kind": kind})
         if isinstance(series.index, pd.DatetimeIndex) and self.workbook.uses_1904_dates:
@@ -194,7 +200,7 @@ class Editor:
 
         series = surroundings.resize_table(self._package, self.workbook, old, new, series)
         title = sheet.constants.get((old.top, old.left))
-        for position in [position for position in sheet.constants if old.holds(*position)]:
+        for position in [at for at in sheet.constants if old.holds(*at) and not new.holds(*at)]:
             self._write(old.sheet, *position, None)
         is_dated = isinstance(series.index, pd.DatetimeIndex)
         shift = _EPOCH_1904 * (self.workbook.uses_1904_dates and is_dated)
@@ -203,7 +209,9 @@ class Editor:
         for row, values in enumerate(data_sheet.data_rows(series, title), new.top):
             values[0] = values[0] if row == new.top else values[0] - shift
             for column, value in enumerate(values, new.left):
-                self._write(new.sheet, row, column, value)
+                # When days are added, nearly every number stays.
+                if type(had := sheet.constants.get((row, column))) is not float or had != value:
+                    self._write(new.sheet, row, column, value)
         self._resize(DATA_NAME if self._named(DATA_NAME) else range_name(DATA_NAME), new)
         return surroundings.left_behind(self.workbook, old, new)
 

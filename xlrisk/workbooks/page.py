@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from copy import copy
 from itertools import pairwise
 from typing import Any
 
@@ -24,6 +25,13 @@ _NOTE_LINE_HEIGHT = 12.5
 _NOTE_CHARACTERS_PER_WIDTH = 1.15
 _POINTS_PER_WIDTH = 5.6
 _A4_PROPORTION = 1.44
+_SIZES = {"lead": 13, "alert": 11}
+
+
+def paragraph_height(widths: Sequence[float], length: int, role: str = "plain") -> float:
+    size = _SIZES.get(role, 10)
+    room = sum(widths) * _NOTE_CHARACTERS_PER_WIDTH * 9.7 / size
+    return 1.36 * size * math.ceil(length / room) + (16 if role == "lead" else 3)
 
 
 class Page:
@@ -98,24 +106,27 @@ class Page:
 
     def paragraph(self, text: str, length: int, role: str) -> Area:
         """Across the page, as the lead, an alert, or plain."""
-        area, size = self.note(text), {"lead": 13, "alert": 11}.get(role, 10)
+        area, size = self.note(text), _SIZES.get(role, 10)
         area.cell.font = look.font(size, {"lead": look.NAVY, "alert": look.BAD[0]}.get(role, "1D2433"), role != "plain")
-        room = sum(self.widths) * _NOTE_CHARACTERS_PER_WIDTH * 9.7 / size
-        self.sheet.row_dimensions[area.top].height = 1.36 * size * math.ceil(length / room) + (
-            16 if role == "lead" else 3
-        )
+        self.sheet.row_dimensions[area.top].height = paragraph_height(self.widths, length, role)
         return area
 
     def _style(self, area: Area, formats: str | Sequence[str], bold: bool = False) -> None:
         """The last format serves the remaining columns."""
         formats = [formats] if isinstance(formats, str) else formats
         text_font = look.font(bold=bold)
+        # openpyxl is slow to look a style up, so a cell takes that of the last one that began alike.
+        styles: dict[tuple[Any, ...], Any] = {}
         for row in range(area.height):
             for column in range(area.width):
-                cell = area.at(row, column).cell
+                cell: Any = self.sheet.cell(area.top + row, area.left + column)
+                if (key := (column, *(cell._style or ()))) in styles:
+                    cell._style = copy(styles[key])
+                    continue
                 cell.number_format = formats[min(column, len(formats) - 1)]
                 cell.font, cell.border = text_font, look.ROW_RULE
                 cell.alignment = look.LEFT if area.left + column == 1 else look.RIGHT
+                styles[key] = cell._style
 
     def _style_header(self, area: Area) -> None:
         for column in range(area.width):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from openpyxl.utils.cell import column_index_from_string, get_column_letter
@@ -38,7 +39,7 @@ class Area(NamedTuple):
 
     @property
     def size(self) -> int:
-        return self.height * self.width
+        return (self.bottom - self.top + 1) * (self.right - self.left + 1)
 
     @property
     def fits_on_sheet(self) -> bool:
@@ -89,6 +90,7 @@ def split_sheet(reference: str) -> tuple[str | None, str]:
     return (match[1].replace("''", "'") if match[1] else match[2]), match[3]
 
 
+@lru_cache(1 << 12)
 def parse_area(sheet: str, address: str, shift: Position = (0, 0)) -> Area | None:
     """Read `A1`, `$A1:B$2`, `A:B` or `1:2`, moving its relative parts; None for anything else."""
     corners = address.split(":")

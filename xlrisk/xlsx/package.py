@@ -3,6 +3,8 @@
 import io
 import posixpath
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 from urllib.parse import unquote
 
@@ -16,6 +18,7 @@ Element: TypeAlias = Any
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 RELATIONSHIP_TYPES = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 CONTENT_TYPES = "[Content_Types].xml"
+_SAFELY: dict[str, Any] = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
 class Relationship(NamedTuple):
@@ -42,12 +45,37 @@ class Package:
 
     def xml(self, part: str) -> Element:
         """The root of a part; the same tree on every call."""
+        if (name := self._spelling(part)) not in self._trees:
+            with _refusing_damage(name):
+                root = etree.fromstring(self._parts[name], etree.XMLParser(**_SAFELY))
+            _refuse_entities(name, root)
+            self._trees[name] = root
+        return self._trees[name]
+
+    def elements(self, part: str, *tags: str) -> Iterator[Element]:
+        """To be read once, each in its turn. The whole tree of a large sheet would take a kilobyte for each cell."""
+        if (name := self._spelling(part)) in self._trees:
+            yield from self._trees[name].iter(*tags)
+            return
+        with _refusing_damage(name):
+            parser = etree.iterparse(io.BytesIO(self._parts[name]), tag=tags, **_SAFELY)
+            for at, (_, element) in enumerate(parser):
+                if not at:
+                    _refuse_entities(name, element)
+                yield element
+                element.clear()
+        _refuse_entities(name, parser.root)
+
+    def replace(self, part: str, content: bytes) -> None:
+        name = self._spelling(part)
+        self._parts[name] = content
+        self._trees.pop(name, None)
+        self._edited.discard(name)
+
+    def _spelling(self, part: str) -> str:
         if part not in self:
             raise RiskError(f"the workbook is damaged: its part {part} is missing")
-        name = self._spellings[part.lower()]
-        if name not in self._trees:
-            self._trees[name] = _parse(name, self._parts[name])
-        return self._trees[name]
+        return self._spellings[part.lower()]
 
     def mark_edited(self, part: str) -> None:
         self._edited.add(self._spellings[part.lower()])
@@ -129,12 +157,14 @@ def _unpack(data: bytes) -> dict[str, bytes]:
     return unpack(data)
 
 
-def _parse(name: str, content: bytes) -> Element:
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+@contextmanager
+def _refusing_damage(name: str) -> Iterator[None]:
     try:
-        root = etree.fromstring(content, parser)
+        yield
     except etree.XMLSyntaxError as error:
         raise RiskError(f"the workbook is damaged: its part {name} is not valid XML") from error
-    if root.getroottree().docinfo.doctype:
+
+
+def _refuse_entities(name: str, element: Element) -> None:
+    if element.getroottree().docinfo.doctype:
         raise RiskError(f"the workbook is not safe to read: its part {name} declares XML entities")
-    return root

@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import coordinate_to_tuple
+from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_ISO8601, to_excel
 
 from xlrisk.cells import Cell, CellError
 from xlrisk.errors import RiskError
-from xlrisk.xlsx.areas import Area, Position, cell_address, parse_area
+from xlrisk.xlsx.areas import LAST_COLUMN, LAST_ROW, Area, Position, cell_address, parse_area
 from xlrisk.xlsx.package import MAIN, RELATIONSHIP_TYPES, Element, Package
 from xlrisk.xlsx.workbook import MAX_ARRAY_CELLS, Formula, Kind, Sheet, Table, Workbook
 
+_CELLS, _ROW, _VALUE, _MERGED = (MAIN + tag for tag in ("sheetData", "row", "v", "mergeCell"))
 _TRUE = ("1", "true")
+_LINK = f"{{{RELATIONSHIP_TYPES}}}id"
 _ESCAPE = re.compile("_x([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})_")
 
 
@@ -41,12 +43,18 @@ def numbered_cells(row: Element) -> Iterator[tuple[int, Element]]:
     column = 0
     for cell in row.iterchildren(f"{MAIN}c"):
         address = cell.get("r")
-        column = coordinate_to_tuple(address)[1] if address else column + 1
+        column = column_index_from_string(address.rstrip("0123456789")) if address else column + 1
         yield column, cell
 
 
+def sheet_part(package: Package, name: str) -> str:
+    part = workbook_part(package)
+    entry = next(entry for entry in package.xml(part).iter(f"{MAIN}sheet") if entry.get("name") == name)
+    return next(link.part for link in package.relationships(part) if link.id == entry.get(_LINK))
+
+
 def _read_parts(package: Package) -> Workbook:
-    workbook = Workbook(_workbook_part(package))
+    workbook = Workbook(workbook_part(package))
     root = package.xml(workbook.part)
     if root.tag != f"{MAIN}workbook":
         raise RiskError("this is a Strict Open XML file or not a workbook: save it as an ordinary .xlsx")
@@ -60,7 +68,7 @@ def _read_parts(package: Package) -> Workbook:
     workbook.tabs = [_unescaped(entry.get("name")).lower() for entry in entries]
     workbook.was_saved_by_excel = root.find(f"{MAIN}fileVersion[@appName='xl']") is not None
     for entry in entries:
-        link = links[entry.get(f"{{{RELATIONSHIP_TYPES}}}id")]
+        link = links[entry.get(_LINK)]
         if link.kind == "worksheet":
             sheet = Sheet(_unescaped(entry.get("name")), link.part)
             workbook.sheets[sheet.name.lower()] = sheet
@@ -71,7 +79,7 @@ def _read_parts(package: Package) -> Workbook:
     return workbook
 
 
-def _workbook_part(package: Package) -> str:
+def workbook_part(package: Package) -> str:
     parts = package.related("", "officeDocument")
     if not parts or parts[0].endswith(".bin"):
         raise RiskError("this is not an .xlsx or .xlsm workbook: save it in one of those formats")
@@ -121,15 +129,25 @@ class _SheetReader:
         }
 
     def read(self, sheet: Sheet) -> None:
-        root = self._package.xml(sheet.part)
-        if root.find(f"{MAIN}sheetData") is None:
+        self._masters: dict[str, Formula] = {}
+        self._copies: list[tuple[Formula, str]] = []
+        row, has_cells = 0, False
+        for element in self._package.elements(sheet.part, _ROW, _CELLS, _MERGED):
+            place = element.getparent().tag, element.tag
+            has_cells |= place == (f"{MAIN}worksheet", _CELLS)
+            if place == (_CELLS, _ROW):
+                self._read_row(sheet, row := int(element.get("r", row + 1)), element)
+            elif place == (f"{MAIN}mergeCells", _MERGED):
+                sheet.merged.append(_area(sheet, element.get("ref")))
+        if not has_cells:
             raise RiskError(f"the workbook is damaged: sheet {sheet.name!r} has lost its cells")
-        self._read_cells(sheet, root)
+        for formula, group in self._copies:
+            if master := self._masters.get(group):
+                formula.text = master.text
+                formula.shift = (formula.area.top - master.area.top, formula.area.left - master.area.left)
         for formula in sheet.formulas.values():
             if formula.area.size > 1:
                 self._claim(sheet, formula)
-        merged = root.iterfind(f"{MAIN}mergeCells/{MAIN}mergeCell")
-        sheet.merged = [_area(sheet, item.get("ref")) for item in merged]
         for part in self._package.related(sheet.part, "table"):
             table = self._package.xml(part)
             self._workbook.tables[table.get("displayName").lower()] = Table(
@@ -140,33 +158,26 @@ class _SheetReader:
                 part,
             )
 
-    def _read_cells(self, sheet: Sheet, root: Element) -> None:
-        masters: dict[str, Formula] = {}
-        copies: list[tuple[Formula, str]] = []
-        for row, row_element in numbered_rows(root):
-            if row_element.get("hidden") in _TRUE:
-                sheet.hidden_rows.add(row)
-            for column, cell in numbered_cells(row_element):
-                here = Area.at(sheet.name, row, column)
-                if not here.fits_on_sheet:
-                    raise RiskError(f"the workbook is damaged: sheet {sheet.name!r} has a cell off the grid")
-                if cell.get("s") in self._date_styles:
-                    sheet.date_cells.add((row, column))
-                source = cell.find(f"{MAIN}f")
-                # Excel leaves an empty <f> in the other cells of a volatile array.
-                if source is None or not (source.text or source.get("t") in ("shared", "dataTable")):
-                    if (value := self._constant(sheet, (row, column), cell)) is not None:
-                        sheet.constants[row, column] = value
-                    continue
-                formula = sheet.formulas[row, column] = _formula(sheet, here, cell, source)
-                if source.get("t") == "shared" and source.text:
-                    masters[source.get("si")] = formula
-                elif source.get("t") == "shared":
-                    copies.append((formula, source.get("si")))
-        for formula, group in copies:
-            if master := masters.get(group):
-                formula.text = master.text
-                formula.shift = (formula.area.top - master.area.top, formula.area.left - master.area.left)
+    def _read_row(self, sheet: Sheet, row: int, element: Element) -> None:
+        if element.get("hidden") in _TRUE:
+            sheet.hidden_rows.add(row)
+        for column, cell in numbered_cells(element):
+            if not (1 <= row <= LAST_ROW and column <= LAST_COLUMN):
+                raise RiskError(f"the workbook is damaged: sheet {sheet.name!r} has a cell off the grid")
+            position = row, column
+            if cell.get("s") in self._date_styles:
+                sheet.date_cells.add(position)
+            source, text = _contents(cell)
+            # Excel leaves an empty <f> in the other cells of a volatile array.
+            if source is None or not (source.text or source.get("t") in ("shared", "dataTable")):
+                if (value := self._constant(sheet, position, cell, text)) is not None:
+                    sheet.constants[position] = value
+                continue
+            formula = sheet.formulas[position] = _formula(sheet, Area.at(sheet.name, row, column), cell, source)
+            if source.get("t") == "shared" and source.text:
+                self._masters[source.get("si")] = formula
+            elif source.get("t") == "shared":
+                self._copies.append((formula, source.get("si")))
 
     def _claim(self, sheet: Sheet, formula: Formula) -> None:
         """The values stored in an array's cells are old results, not constants."""
@@ -178,11 +189,10 @@ class _SheetReader:
             if sheet.formulas.get(position, formula) is not formula:
                 raise RiskError(f"the workbook is damaged: the array at {formula.label} covers a formula")
 
-    def _constant(self, sheet: Sheet, position: Position, cell: Element) -> Cell | None:
+    def _constant(self, sheet: Sheet, position: Position, cell: Element, text: str | None) -> Cell | None:
         kind = cell.get("t", "n")
         if kind == "inlineStr":
             return _text_of(cell) if len(cell) else None
-        text = cell.findtext(f"{MAIN}v")
         if not text:
             return text if kind == "str" else None
         try:
@@ -201,6 +211,13 @@ class _SheetReader:
         except (ValueError, IndexError) as error:
             label = f"{sheet.name}!{cell_address(*position)}"
             raise RiskError(f"the workbook is damaged: the value of {label} cannot be read") from error
+
+
+def _contents(cell: Element) -> tuple[Element, str | None]:
+    """Its formula and the text of its value. Most cells hold a value alone, and lxml's `find` is slow."""
+    if len(cell) == 1 and (only := cell[0]).tag == _VALUE:
+        return None, only.text or ""
+    return (cell.find(f"{MAIN}f"), cell.findtext(_VALUE)) if len(cell) else (None, None)
 
 
 def _formula(sheet: Sheet, here: Area, cell: Element, source: Element) -> Formula:

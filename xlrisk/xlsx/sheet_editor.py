@@ -11,6 +11,7 @@ from xlrisk.xlsx.reader import numbered_cells, numbered_rows
 
 # Excel itself stores the newer errors as #VALUE!, with the real code in a separate part.
 _STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+_VALUE, _TEXT, _FORMULA = (MAIN + tag for tag in ("v", "is", "f"))
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -36,19 +37,23 @@ class SheetEditor:
         package.mark_edited(part)
         self._root = package.xml(part)
         self._rows = dict(numbered_rows(self._root))
-        self._cells = {number: dict(numbered_cells(row)) for number, row in self._rows.items()}
+        self._cells: dict[int, dict[int, Element]] = {}
         self._grown_rows: set[int] = set()
         self._column_styles = [
             (int(column.get("min")), int(column.get("max")), column.get("style"))
             for column in self._root.iterfind(f"{MAIN}cols/{MAIN}col[@style]")
         ]
 
+    def _cells_of(self, row: int) -> dict[int, Element]:
+        if row not in self._cells:
+            self._cells[row] = dict(numbered_cells(self._rows[row]))
+        return self._cells[row]
+
     def cell(self, row: int, column: int) -> Element:
         """The cell's element. A new one gets the style that its row or column gave the empty cell."""
         if row not in self._rows:
             self._rows[row] = etree.SubElement(self._root.find(f"{MAIN}sheetData"), f"{MAIN}row", r=str(row))
-            self._cells[row] = {}
-        if column not in self._cells[row]:
+        if column not in self._cells_of(row):
             line = self._rows[row]
             cell = self._cells[row][column] = etree.SubElement(line, f"{MAIN}c", r=cell_address(row, column))
             styles = [style for first, last, style in self._column_styles if first <= column <= last]
@@ -62,15 +67,16 @@ class SheetEditor:
     def set_value(self, row: int, column: int, value: Cell) -> None:
         """Store a value, leaving the cell's formula and style alone."""
         cell = self.cell(row, column)
-        _remove(cell, "v", "is")
+        _remove(cell, _VALUE, _TEXT)
         kind, text = stored_form(value)
         if kind != "n":
             cell.set("t", kind)
-        stored = etree.SubElement(cell, f"{MAIN}v")
+        stored = etree.SubElement(cell, _VALUE)
         stored.text = text
         if text != text.strip():
             stored.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
-        cell.insert(int(cell[0].tag == f"{MAIN}f"), stored)
+        if len(cell) > 1:
+            cell.insert(int(cell[0].tag == _FORMULA), stored)
 
     def set_constant(self, row: int, column: int, value: Cell) -> None:
         """Store a typed value. Text stays text, whatever it begins with."""
@@ -78,15 +84,18 @@ class SheetEditor:
         if isinstance(value, str):
             cell = self.cell(row, column)
             cell.set("t", "inlineStr")
-            text = cell.find(f"{MAIN}v")
+            text = cell.find(_VALUE)
             text.tag = f"{MAIN}t"
-            inline = etree.Element(f"{MAIN}is")
+            inline = etree.Element(_TEXT)
             inline.append(text)
             cell.insert(0, inline)
 
+    def set_height(self, row: int, points: float) -> None:
+        self._rows[row].attrib.update({"ht": f"{points:g}", "customHeight": "1"})
+
     def clear(self, row: int, column: int) -> None:
-        if (cell := self._cells.get(row, {}).get(column)) is not None:
-            _remove(cell, "v", "is", "f")
+        if row in self._rows and (cell := self._cells_of(row).get(column)) is not None:
+            _remove(cell, _VALUE, _TEXT, _FORMULA)
 
     def finish(self) -> None:
         """Put new cells and rows in order, which Excel insists on, and widen the stated dimension."""
@@ -110,7 +119,9 @@ class SheetEditor:
 
 
 def _remove(cell: Element, *tags: str) -> None:
-    for child in list(cell.iterchildren(*(MAIN + tag for tag in tags))):
-        cell.remove(child)
+    for child in cell[:]:
+        if child.tag in tags:
+            cell.remove(child)
     for attribute in ("t", "vm"):
-        cell.attrib.pop(attribute, None)
+        if cell.get(attribute) is not None:
+            del cell.attrib[attribute]

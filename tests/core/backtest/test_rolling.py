@@ -9,8 +9,9 @@ from pytest import approx
 import xlrisk
 from tests.support.grids import refusal, sheet
 from tests.support.series import currencies, dollar, egarch_returns
+from xlrisk.core.forecast import rolling
 from xlrisk.core.forecast.methods import METHODS
-from xlrisk.core.numerics import parallel
+from xlrisk.core.numerics import memo, parallel
 
 
 @pytest.mark.parametrize("method", [*METHODS, "gjr(2,1)"])
@@ -83,7 +84,24 @@ def test_a_window_that_fails_is_named():
 def test_an_executor_changes_nothing():
     arguments = (dollar()[:620], 0.99, "garch-t", 500, 1)
     with ThreadPoolExecutor(3) as executor:
-        assert xlrisk.var_rolling(*arguments, executor=executor).equals(xlrisk.var_rolling(*arguments))
+        memo.clear()
+        there = xlrisk.var_rolling(*arguments, executor=executor)
+    memo.clear()
+    assert there.equals(xlrisk.var_rolling(*arguments))
+
+
+def test_a_repeated_call_gives_its_own_forecasts_or_refusal():
+    returns = np.concatenate([dollar()[:300], np.zeros(200)])
+    cases = [(0.05, "ewma", 250), (0.05, "normal", 250), (0.01, "normal", 250), (0.01, "normal", 260)]
+    expected = []
+    for case in cases:
+        memo.clear()
+        expected.append(rolling.forecasts(returns, *case, 1).tolist())
+    for case, own in zip(cases * 2, expected * 2, strict=True):
+        found = rolling.forecasts(returns, *case, 1)
+        assert found.tolist() == own
+        found[:] = 0
+        assert "before returns, row 401" in refusal("VAR_ROLLING", returns, 0.95, "normal", 100)
 
 
 @pytest.mark.parametrize("at_a_terminal", [True, False])

@@ -45,7 +45,8 @@ def literal_text(node: Node) -> str:
 
 def function_name(node: Node) -> str:
     """The name without the add-in's path or the prefixes that Excel stores."""
-    return _STORAGE_PREFIXES.sub("", node["name"].rpartition("!")[2].upper())
+    name = node["name"].rpartition("!")[2].upper()
+    return _STORAGE_PREFIXES.sub("", name) if name.startswith("_") else name
 
 
 def is_call_to(node: Node, *names: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrisk.core.forecast.methods import WINDOW_METHODS, require_tail
 from xlrisk.core.measures.historical import rolling_risk
-from xlrisk.core.numerics import parallel
+from xlrisk.core.numerics import memo, parallel
 from xlrisk.core.numerics.arrays import Array
 from xlrisk.core.volatility.garch import rolling as garch
 from xlrisk.core.volatility.garch.model import Model
@@ -21,6 +21,12 @@ _FITS_IN_A_TASK = 50
 def forecasts(returns: Array, tail: float, method: str | Model, window: int, refit: int) -> Array:
     """VaR and ES, as two rows, for each return after the first window."""
     check_size(len(returns), window)
+    # A live report asks for each twice: for its record, and for its formulas.
+    work = partial(_forecasts, returns, tail, method, window, refit)
+    return memo.recall(("rolling", method, tail, window, refit), returns, work).copy()
+
+
+def _forecasts(returns: Array, tail: float, method: str | Model, window: int, refit: int) -> Array:
     if isinstance(method, Model):
         work = partial(garch.forecasts, method, tail=tail, window=window, refit=refit)
         return in_tasks(work, returns, window, refit * _FITS_IN_A_TASK)

@@ -11,6 +11,9 @@ from xlrisk.core.numerics.arrays import Array
 from xlrisk.errors import RiskError, require_observations
 
 LEAST_EXCESSES = 10
+_LEAST_SHAPE = -1.0  # below it the likelihood is unbounded
+_BENDS = np.linspace(-12, 18, 31)
+_RATIOS = np.array([math.expm1(bend) or 1e-300 for bend in _BENDS])
 
 
 class ParetoTail(NamedTuple):
@@ -53,16 +56,16 @@ def _likeliest(excesses: Array) -> tuple[float, float]:
 
     def parameters(bend: float) -> tuple[float, float]:
         ratio = math.expm1(bend) or 1e-300
-        shape = max(float(np.log1p(ratio * excesses).mean()), -1.0)  # below −1 the likelihood is unbounded
+        shape = max(float(np.log1p(ratio * excesses).sum()) / len(excesses), _LEAST_SHAPE)
         return shape, shape / ratio
 
     def misfit(bend: float) -> float:
         shape, scale = parameters(bend)
         return math.log(scale) + shape
 
-    grid = np.linspace(-12, 18, 31)
-    best = int(np.argmin([misfit(bend) for bend in grid]))
-    if best == len(grid) - 1:
+    shapes = np.maximum(np.log1p(np.outer(_RATIOS, excesses)).mean(axis=1), _LEAST_SHAPE)
+    best = int(np.argmin(np.log(shapes / _RATIOS) + shapes))
+    if best == len(_BENDS) - 1:
         raise RiskError("the fit of the tail did not converge; try another tail_share")
-    limits = (grid[max(best - 1, 0)], grid[best + 1])
+    limits = (_BENDS[max(best - 1, 0)], _BENDS[best + 1])
     return parameters(minimize_scalar(misfit, bounds=limits, method="bounded", options={"xatol": 1e-9}).x)

@@ -1,5 +1,6 @@
 """One bounded store of fitted models, keyed on content, so that many cells share a fit."""
 
+import copy
 import hashlib
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -29,14 +30,14 @@ def recall(model: Hashable, data: Array, fit: Callable[[], Result]) -> Result:
         try:
             entry = (fit(), data.size)
         except RiskError as error:
-            entry = (RiskError(str(error), error.code), 0)
+            entry = (copy.copy(error), 0)  # without its traceback, which holds the data
     with _lock:
         _store[key] = entry
         _store.move_to_end(key)
         while len(_store) > 1 and (len(_store) > MAX_ENTRIES or sum(size for _, size in _store.values()) > MAX_NUMBERS):
             _store.popitem(last=False)
     if isinstance(entry[0], RiskError):
-        raise RiskError(str(entry[0]), entry[0].code)
+        raise copy.copy(entry[0])
     return entry[0]
 
 

@@ -10,7 +10,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter
 from scipy.special import ndtr
 
 from xlrisk.core.numerics.arrays import Array
@@ -60,6 +59,8 @@ def _resolved(rate: Array, carry: Array, spread: Array) -> Array:
 
 def _lattice(places: list[Array]) -> tuple[list[Array], Array, NDArray[np.bool_]] | None:
     """The scenarios' places from its corner, that corner, and the nodes beside a scenario. None if too many."""
+    from scipy.ndimage import maximum_filter
+
     reach = np.array([int(one.any()) for one in places])
     lowest = np.array([np.floor(one.min() + 0.5) for one in places]) - reach
     places = [one - low for one, low in zip(places, lowest, strict=True)]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import xlrisk
@@ -93,9 +94,9 @@ def _read(data: bytes, stem: str, is_one_of_several: bool, options: Options) -> 
             usual[0].name = _heading(block) if len(blocks) > 1 else stem
         found += own
     found = _only_those_asked_for(found, blocks, options, is_one_of_several)
-    if empty := [series.name for series in found if series.values.isna().all()]:
+    if empty := [series.name for series in found if not len(series.known)]:
         account.note("Empty", some(empty))
-    if not (found := [series for series in found if series.values.notna().any()]):
+    if not (found := [series for series in found if len(series.known)]):
         raise RiskError("its columns hold no numbers", NA)
     kind, found = meaning.settle_kind(found, options, account)
     unit = "level" if kind == "prices" else meaning.settle_unit(found, options, account)
@@ -159,7 +160,7 @@ def _summary(frame: pd.DataFrame, kind: str, unit: str, origin: str = "") -> lis
     notes = [f"Series: {some(list(frame.columns), 12)}{origin}", f"Kind: {kind}", f"Unit: {unit}"]
     span = f", {meaning.span(frame)}"
     notes.append(f"Rows: {len(frame):,}{span if isinstance(frame.index, pd.DatetimeIndex) else ''}")
-    if gaps := int(frame.isna().any(axis=1).sum()):
+    if gaps := int(np.isnan(frame.to_numpy()).any(axis=1).sum()):
         notes.append(f"Gaps: {gaps:,} of the rows lack a value, and are dropped before returns are taken")
     return notes
 

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 TIME_OF_DAY = re.compile(r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?", re.IGNORECASE)
+Item = TypeVar("Item")
 
 
 class Line(NamedTuple):
@@ -21,6 +22,13 @@ class Line(NamedTuple):
         return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
 
 
-def spread_out(lines: Sequence[Line], count: int = 300) -> list[Line]:
+def cells_down(lines: Sequence[Line], column: int) -> list[Any]:
+    try:
+        return [line.cells[column] for line in lines]
+    except IndexError:
+        return [line.at(column) for line in lines]
+
+
+def spread_out(lines: Sequence[Item], count: int = 300) -> list[Item]:
     """Enough lines from all over a file to judge it by."""
     return list(lines) if len(lines) <= 2 * count else [*lines[:count], *lines[count :: len(lines) // count]]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xlrisk.data.reading import bars, vocabulary
-from xlrisk.data.reading.cells import TIME_OF_DAY
+from xlrisk.data.reading.cells import TIME_OF_DAY, cells_down
 from xlrisk.data.reading.layout import Block, find_column
 from xlrisk.data.reading.options import Account, Options, listed, some
 from xlrisk.data.reading.tickers import Columns
@@ -26,14 +26,14 @@ def name_columns(block: Block, options: Options) -> list[int]:
         return [] if options.by == "none" else [find_column([*block.above[::-1], block.rows[0]], options.by, "by")]
     if block.date_column is None:
         return []
-    keys: list[Any] = [row.at(block.date_column) for row in block.rows]
+    keys: list[Any] = cells_down(block.rows, block.date_column)
     candidates = {}
     for column in (column for column in block.columns if column != block.date_column):
         is_titled, first = vocabulary.names_assets(block.title(column)), block.rows[0].at(column)
         if column in block.numeric and not (is_titled and len(words(block.title(column))) == 1):
             continue
         if is_titled or (is_word(first) and not TIME_OF_DAY.fullmatch(first)):
-            names = [row.at(column) for row in block.rows]
+            names = cells_down(block.rows, column)
             pairs = len(set(zip(keys, names, strict=True)))
             if 1 < len(set(names)) <= len(names) / 2 and (
                 pairs > 1.2 * len(set(keys)) or (is_titled and is_word(first))

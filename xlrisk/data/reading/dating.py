@@ -1,7 +1,6 @@
 """Reads a file's column of dates, or asks for the option that settles it."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,18 +25,19 @@ _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 def read_dates(lines: Sequence[Line], cells: Sequence[Any], style: Style, options: Options, account: Account) -> Array:
     """The serial of each cell, all of which are dates in some order of day and month."""
-    read, distinct = cache(style.read), list(dict.fromkeys(cells))
-    found = list(map(read, distinct))
+    distinct = list(dict.fromkeys(cells))
+    found = list(map(style.read, distinct))
+    read = dict(zip(distinct, found, strict=True))
     if options.date_order:
         order: Any = options.date_order
         for line, cell in zip(lines, cells, strict=True):
-            if order not in read(cell):
+            if order not in read[cell]:
                 raise RiskError(
                     f"line {line.number} has {cell}, which is no date with the {_ORDER_WORDS[order]}", VALUE
                 )
     else:
         order = _order(distinct, found, style)
-    serials = in_the_past(np.array([read(cell)[order] for cell in cells]), cells[0])
+    serials = in_the_past(np.array([read[cell][order] for cell in cells]), cells[0])
     if lacks_years(distinct, serials):
         raise ask_for(f"dates such as {cells[0]} have no year", "date_column", "none")
     if style.name or not tells_no_order(found):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from xlrisk.data.reading import vocabulary
-from xlrisk.data.reading.cells import Line, spread_out
+from xlrisk.data.reading.cells import Line, cells_down, spread_out
 from xlrisk.data.reading.options import Account, Options, ask_for, some
 from xlrisk.data.reading.reshaping import reshaped
 from xlrisk.errors import NA, VALUE, RiskError
@@ -83,7 +83,7 @@ def find_column(lines: Sequence[Line], wanted: str | int, option: str) -> int:
 
 def blocks_of(lines: list[Line], options: Options, account: Account) -> list[Block]:
     """One table, or several side by side that each have their own dates."""
-    lines = reshaped([line for line in lines if line.number >= (options.header or 0)], account)
+    lines = reshaped([line for line in lines if line.number >= options.header] if options.header else lines, account)
     if not any(any(map(is_number, line.cells)) for line in lines):
         raise RiskError("it holds no numbers", NA)
     width = max(len(line.cells) for line in lines)
@@ -122,7 +122,7 @@ def _date_columns(lines: list[Line], width: int, options: Options) -> dict[int, 
     columns = {}
     asked = None if options.date_column is None else find_column(lines[:100], options.date_column, "date_column")
     for column in range(width) if asked is None else [asked]:
-        cells = [line.at(column) for line in sample]
+        cells = cells_down(sample, column)
         titles = [cell for cell in cells[:MOST_HEADER_LINES] if is_word(cell)]
         is_titled = column == asked or any(len(cell) < 20 and tells_time(cell) for cell in titles[-3:])
         is_certain = column == asked or any(map(tells_only_time, titles[-3:]))
@@ -137,11 +137,12 @@ def _date_columns(lines: list[Line], width: int, options: Options) -> dict[int, 
     if asked is not None and not found:
         raise RiskError(f"the column {options.date_column!r} holds no dates", VALUE)
     # A date in a title or a preamble makes no column of dates.
-    numeric = sum(any(map(is_number, line.cells[:12])) for line in sample)
     most = max((count for _, count in found.values()), default=0)
-    is_long = any(2 * sum(map(is_written_date, columns[column].cells)) > len(sample) for column in found)
-    if most < min(3, numeric / 2) and not is_long:
-        return {}
+    if most < 3:
+        numeric = sum(any(map(is_number, line.cells[:12])) for line in sample)
+        is_long = any(2 * sum(map(is_written_date, columns[column].cells)) > len(sample) for column in found)
+        if most < numeric / 2 and not is_long:
+            return {}
     return {column: style for column, (style, count) in found.items() if count > min(most / 2, 4)}
 
 
@@ -163,8 +164,7 @@ def _dated(
     over = [(line.text(date_column), list(map(line.at, rest))) for line in lines[start : run[0]]]
     # A first line of numbers may be tickers.
     top = start + max(header_height(over), bool(over))
-    used = set(run)
-    strays = [lines[at] for at in range(top, end) if at not in used]
+    strays = [lines[at] for at in sorted(set(range(top, end)).difference(run))]
     return Block([lines[at] for at in run], _above(lines[start:top], options), strays, columns, date_column, style)
 
 
@@ -172,8 +172,8 @@ def _runs(lines: list[Line], date_column: int, style: Style, columns: range, opt
     """The dated rows of each table. A lone heading or a repeated header starts another only if the dates do."""
     runs: list[list[int]] = [[]]
     seen_headers, is_interrupted = set(), False
-    for at, line in enumerate(lines):
-        if style.read(line.at(date_column)) and line.number != options.header:
+    for at, (line, is_dated) in enumerate(zip(lines, map(style.read, cells_down(lines, date_column)), strict=True)):
+        if is_dated and line.number != options.header:
             if is_interrupted and any(_clash(line, lines[earlier], date_column) for earlier in runs[-1][:300]):
                 runs.append([])
             runs[-1].append(at)

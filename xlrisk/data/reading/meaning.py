@@ -15,6 +15,7 @@ from xlrisk.parsing.currencies import CURRENCIES
 _SPLIT_LIKE = np.log(1.4)
 _MOST_STEADY_RETURN = 20
 _STALE_ROWS = 6
+_DAY_SECONDS = 86_400
 # Fewer rows than this can drift by chance.
 _FEW_ROWS = 12
 _CRSP_CODES = (-66.0, -77.0, -88.0, -99.0)
@@ -44,7 +45,7 @@ def _bounces(values: Array) -> bool:
 
 def _may_be_small_gains(series: Series) -> bool:
     """Too few rows to show a bounce, or with weekends' interest: small numbers that step by a twentieth or more."""
-    values = series.values.dropna().to_numpy()
+    values = series.known
     if len(values) < 6 or vocabulary.field_of(series.title) or not 0 < np.abs(values).max() < 1:
         return False
     return bool(np.abs(np.diff(values)).mean() > 0.05 * np.abs(values).mean()) and _roughness(values) > 0.8
@@ -52,7 +53,7 @@ def _may_be_small_gains(series: Series) -> bool:
 
 def _may_be_a_level(series: Series) -> bool:
     """Of numbers near zero, where steps are large beside the level itself."""
-    values = series.values.dropna().to_numpy()
+    values = series.known
     values, is_few = values[values != 0], series.values.count() < _FEW_ROWS
     if vocabulary.says_returns(series.title) and not vocabulary.may_say_yield(series.title):
         return not is_few and values.min() < 0 and _roughness(values) < 0.5
@@ -63,7 +64,7 @@ def _may_be_a_level(series: Series) -> bool:
 
 def _kind_of(series: Series) -> str | None:
     """Prices stay near their last value and returns do not; size alone tells nothing."""
-    values = series.values.dropna().to_numpy()
+    values = series.known
     values, field = values[values != 0], vocabulary.field_of(series.title)
     if not len(values):
         return "prices"
@@ -125,7 +126,7 @@ def settle_kind(found: list[Series], options: Options, account: Account) -> tupl
     if options.kind or options.unit:
         return options.kind or "returns", found
     kinds = list(map(_kind_of, found))
-    if "prices" in kinds:
+    if "prices" in kinds and None in kinds:
         level = max(series.values.abs().median() for series, kind in zip(found, kinds, strict=True) if kind == "prices")
         kinds = [kind or _kind_beside_prices(series, level) for series, kind in zip(found, kinds, strict=True)]
     if "returns" not in kinds:
@@ -164,7 +165,7 @@ def _point_out_levels(returns: list[Series], account: Account) -> None:
         for series in returns
         if series.values.min() < 0
         and (vocabulary.may_say_yield(series.title) or not vocabulary.says_returns(series.title))
-        and _roughness(values := series.values.dropna().to_numpy()) < (1.5 if len(values) < 2 * _FEW_ROWS else 0.5)
+        and _roughness(values := series.known) < (1.5 if len(values) < 2 * _FEW_ROWS else 0.5)
     ]
     if 3 * len(suspects) >= len(returns):
         names = some(list(map(_called, suspects)), 3)
@@ -204,7 +205,7 @@ def _is_money_market_in_percent(found: list[Series], account: Account) -> bool:
     if is_long_gain and min(paces) > 0 and max(paces) > 1.5:
         account.warn(f"read as percentages: {cause} (--unit)")
         return True
-    if min(paces) > 0 or _roughness(series.values.dropna().to_numpy()) > 0.8:
+    if min(paces) > 0 or _roughness(series.known) > 0.8:
         raise ask_for(f"{cause}, so these may be percentages", "unit", "decimal", "percent")
     account.warn(f"{cause}; it may be a yield or in percent (--column)")
     return False
@@ -274,31 +275,36 @@ def when(label: Any) -> str:
 
 
 def point_out_oddities(frame: pd.DataFrame, kind: str, account: Account, will_be_checked: bool) -> None:
-    for name, column in () if will_be_checked else frame.items():
-        values = column.dropna()
-        if kind == "prices" and len(low := values[values <= 0]):
-            days = some([when(at) for at in low.index], 3)
-            account.warn(f"{name} has prices at or below zero: {days} (--missing 0 makes zeros gaps)")
-        if kind == "prices" and len(values := values[values > 0]) > 1:
-            steps = np.log(values).diff().iloc[1:]
-            usual = steps.abs().quantile(0.5, "lower") if len(steps) > 1 else 0
-            jumps = steps[(steps.abs() > _SPLIT_LIKE) & (steps.abs() > 8 * usual)]
-            if shown := [f"{np.expm1(step):+.0%} on {when(at)}" for at, step in jumps.items()]:
-                account.warn(f"{name} jumps as after a split or a slip: {some(shown, 3)}")
     if not will_be_checked:
+        for name, prices in zip(frame, frame.to_numpy().T, strict=True) if kind == "prices" else ():
+            _point_out_odd_prices(name, prices, frame.index, account)
         point_out_short_series(frame, account)
     if isinstance(frame.index, pd.DatetimeIndex) and len(frame) > 2:
-        gaps = frame.index.to_series().diff()
-        if gaps.max() > max(pd.Timedelta(days=14), 5 * gaps.median()):
-            account.warn(f"there are no rows for the {gaps.max().days:,} days before {when(gaps.idxmax())}")
+        gaps = np.diff(frame.index.to_numpy()) / np.timedelta64(1, "s")
+        if gaps.max() > max(14 * _DAY_SECONDS, 5 * np.median(gaps)):
+            days, end = int(gaps.max() // _DAY_SECONDS), frame.index[gaps.argmax() + 1]
+            account.warn(f"there are no rows for the {days:,} days before {when(end)}")
+
+
+def _point_out_odd_prices(name: str, prices: Array, labels: pd.Index, account: Account) -> None:
+    if (is_low := prices <= 0).any():
+        days = some([when(at) for at in labels[is_low]], 3)
+        account.warn(f"{name} has prices at or below zero: {days} (--missing 0 makes zeros gaps)")
+    rows = np.flatnonzero(prices > 0)
+    steps = np.diff(np.log(prices[rows]))
+    usual = np.sort(np.abs(steps))[(len(steps) - 1) // 2] if len(steps) > 1 else 0
+    jumps = np.flatnonzero(np.abs(steps) > max(_SPLIT_LIKE, 8 * usual))
+    if shown := [f"{np.expm1(steps[at]):+.0%} on {when(labels[rows[at + 1]])}" for at in jumps]:
+        account.warn(f"{name} jumps as after a split or a slip: {some(shown, 3)}")
 
 
 def point_out_short_series(frame: pd.DataFrame, account: Account) -> None:
-    counts = frame.count()
-    if short := [f"{name} ({count:,})" for name, count in counts.items() if 2 * count < counts.max()]:
+    is_known = ~np.isnan(frame.to_numpy())
+    counts, lasts = is_known.sum(axis=0), len(frame) - 1 - is_known[::-1].argmax(axis=0)
+    if short := [f"{frame.columns[at]} ({counts[at]:,})" for at in np.flatnonzero(2 * counts < counts.max())]:
         account.warn(f"of {len(frame):,} rows, few have a value for {some(short, 3)}; a portfolio can use only those")
     # A holiday or two at the end is usual; more, and today's risk would be that of long ago.
-    ends = {name: frame[name].last_valid_index() for name in frame}
-    latest = max(end for end in ends.values() if end is not None)
-    if stale := [f"{name} on {when(end)}" for name, end in ends.items() if len(frame.loc[end:latest]) > _STALE_ROWS]:
+    lasts[counts == 0] = -1
+    early = np.flatnonzero(lasts.max() - np.maximum(lasts, 0) >= _STALE_ROWS)
+    if stale := [f"{frame.columns[at]} on {when(frame.index[lasts[at]] if counts[at] else None)}" for at in early]:
         account.warn(f"some series end early, and a portfolio with them: {some(stale, 3)}")

@@ -6,7 +6,6 @@ import io
 import re
 from collections.abc import Iterator
 from datetime import date
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -91,10 +90,18 @@ def _parsed(texts: list[str], separator: str) -> Iterator[Line]:
         rows = (re.split(r"\s{2,}", text.strip()) if separator else [text] for text in texts)
         yield from (Line(at, [cell.strip().strip('"') for cell in row]) for at, row in enumerate(rows, 1))
         return
-    source = (text.strip(" " if separator == " " else "") + "\n" for text in texts)
+    ends = " " if separator == " " else ""
+    source = (text.strip(ends) + "\n" for text in texts)
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     for row in reader:
-        yield Line(reader.line_num, [cell.strip() for cell in row])
+        yield Line(reader.line_num, [*map(str.strip, row)])
+
+
+def _cells(text: str, separator: str) -> list[str]:
+    """Of one line by itself."""
+    if '"' in text or separator.isspace():
+        return next(_parsed([text], separator), Line(0, [])).cells
+    return list(map(str.strip, text.split(separator or "\n")))
 
 
 def _merit(texts: list[str], separator: str) -> tuple[int, int]:
@@ -103,7 +110,7 @@ def _merit(texts: list[str], separator: str) -> tuple[int, int]:
     # Beside a stronger separator, a comma in a cell is just part of its text.
     stray = re.compile(r"\d[;\t|]|[;\t|]-?\d" + r"|\d,|,-?\d" * (separator not in ("\t", ";", "|")))
     for text in texts:
-        cells = next(islice(_parsed([text[:2000]], separator), 1), Line(0, [])).cells[:12]
+        cells = _cells(text[:2000], separator)[:12]
         if any(map(is_number, cells)):
             dated += len(cells) > 1 and any(is_written_date(cell) or _COMPACT_DATE.fullmatch(cell) for cell in cells)
             numeric += all(is_number(cell) or is_missing(cell) or not stray.search(cell) for cell in cells)
@@ -111,8 +118,11 @@ def _merit(texts: list[str], separator: str) -> tuple[int, int]:
 
 
 def _separator(texts: list[str]) -> str:
-    filled = [line.cells[0] for line in spread_out([Line(0, [text]) for text in texts if text.strip()], 100)]
-    merits = {mark: _merit(filled, mark) for mark in _SEPARATORS if any(mark in text for text in filled)}
+    filled = spread_out(list(filter(str.strip, texts)), 100)
+    marks, alone = [mark for mark in _SEPARATORS if mark in "\n".join(filled)], _merit(filled, "")[1]
+    if len(marks) == 1 and not alone:
+        return marks[0]
+    merits = {mark: _merit(filled, mark) for mark in marks}
     best = max(
         merits,
         key=lambda mark: (merits[mark][0] if merits[mark][0] > min(len(filled) / 3, 4) else 0, merits[mark][1]),
@@ -120,13 +130,13 @@ def _separator(texts: list[str]) -> str:
     )
     # In a file of one column a comma is a decimal mark, unless the title above it has one too.
     is_titled = bool(best.strip()) and any(best in text and is_word(text.strip('" ')) for text in filled[:1])
-    return "" if not best or _merit(filled, "")[1] >= max(merits[best][1] + is_titled, 1) else best
+    return "" if not best or alone >= max(merits[best][1] + is_titled, 1) else best
 
 
 def split(text: str, options: Options, account: Account) -> tuple[list[Line], str]:
     """The lines that hold something, as cells, and the separator that parts them."""
     _require_size(max(text.count("\n"), text.count("\r")), max(map(text.count, ",;\t|")))
-    texts = re.split(r"\r*\n|\r", text)
+    texts = re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
     declared = re.fullmatch(r'(?i)"?sep=(.)"?[,;]*', texts[0])
     texts[0] = "" if declared else texts[0]
     if '""' in texts[0] and all(re.fullmatch(r'(?:"(?:[^"]|"")*+";*)?', text) for text in texts):
@@ -142,8 +152,8 @@ def split(text: str, options: Options, account: Account) -> tuple[list[Line], st
         raise (
             error if isinstance(error, RiskError) else RiskError(f"its lines cannot be split ({error})", VALUE)
         ) from None
-    for line in lines:
-        if any(cell.count("\n") > 3 for cell in line.cells):
+    for line in lines if '"' in text else ():
+        if "\n" in "".join(line.cells) and any(cell.count("\n") > 3 for cell in line.cells):
             raise RiskError(f"a quotation mark is never closed, before line {line.number}", VALUE)
     account.note("Separator", _SEPARATORS.get(separator, separator or "none, as there is one column"))
     return lines, separator

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from xlrisk.core.numerics.arrays import Array
 from xlrisk.data.reading import choice, vocabulary
-from xlrisk.data.reading.cells import TIME_OF_DAY
+from xlrisk.data.reading.cells import TIME_OF_DAY, cells_down
 from xlrisk.data.reading.dating import read_dates
 from xlrisk.data.reading.layout import Block
 from xlrisk.data.reading.options import Account, Options, ask_for, listed, some
@@ -33,6 +34,11 @@ class Series:
     values: pd.Series
     has_percent_signs: bool
     doubt: Doubt | None = None
+
+    @property
+    def known(self) -> Array:
+        values = self.values.to_numpy()
+        return values[~np.isnan(values)]
 
 
 def series_of(block: Block, separator: str | None, options: Options, account: Account) -> list[Series]:
@@ -116,14 +122,14 @@ def _account_for_strays(block: Block, columns: list[int], account: Account) -> N
 def _serials(block: Block, options: Options, account: Account) -> Array | None:
     if (column := block.date_column) is None:
         return None
-    serials = read_dates(block.rows, [row.at(column) for row in block.rows], block.style, options, account)
-    times = [row.text(column + 1) for row in block.rows]
+    serials = read_dates(block.rows, cells_down(block.rows, column), block.style, options, account)
+    beside = (row.text(column + 1) for row in block.rows)
     if tells_time(block.title(column + 1)):
-        times = [re.sub(r"^(\d?\d)([0-5]\d)([0-5]\d)$", r"\1:\2:\3", time) for time in times]
-    if all(map(TIME_OF_DAY.fullmatch, times)):
+        beside = (re.sub(r"^(\d?\d)([0-5]\d)([0-5]\d)$", r"\1:\2:\3", time) for time in beside)
+    if len(times := list(takewhile(TIME_OF_DAY.fullmatch, beside))) == len(block.rows):
         fractions = {time: date_readings(f"2000-01-01 {time}")["ymd"] % 1 for time in set(times)}
         serials = serials + [fractions[time] for time in times]
-    steps = np.diff(list(dict.fromkeys(serials.tolist())))
+    steps = np.diff(pd.unique(serials))
     if (steps < 0).any():
         account.note("Order", "sorted by date" if (steps > 0).any() else "newest first in the file, now oldest first")
     return serials
@@ -134,9 +140,10 @@ def _in_order(values: Array, serials: Array | None, name: str, options: Options,
         order = "newest first, now reversed" if options.newest_first else "taken as oldest first (--newest-first)"
         account.note("Dates", f"none; the rows are {order}")
         return pd.Series(values[::-1] if options.newest_first else values)
-    series = pd.Series(values, serials)
-    if series.index.has_duplicates:
-        groups = series.groupby(level=0)
+    rising = np.argsort(serials, kind="stable")
+    values, serials = values[rising], serials[rising]
+    if not np.diff(serials).all():
+        groups = pd.Series(values, serials).groupby(level=0)
         repeated, clashing = (
             list(map(show_serial, found.index[found > 1])) for found in (groups.size(), groups.nunique())
         )
@@ -149,7 +156,7 @@ def _in_order(values: Array, serials: Array | None, name: str, options: Options,
             )
         account.warn(f"duplicate dates, kept once: {some(repeated, 3)}")
         series = groups.last() if options.duplicates == "last" else groups.first()
-    series = series.sort_index()
-    days = np.floor(series.index.to_numpy() + 1e-9)
+        values, serials = series.to_numpy(), series.index.to_numpy()
+    days = np.floor(serials + 1e-9)
     # Daily closes are joined by their day, whatever hour a vendor stamps on them.
-    return series.set_axis(date_index(days if len(np.unique(days)) == len(days) else series.index.to_numpy(), "date"))
+    return pd.Series(values, date_index(days if np.diff(days).all() else serials, "date"))

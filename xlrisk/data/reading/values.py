@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlrisk.core.numerics.arrays import Array
-from xlrisk.data.reading.cells import spread_out
+from xlrisk.data.reading.cells import cells_down, spread_out
 from xlrisk.data.reading.layout import Block
 from xlrisk.data.reading.options import Account, Options, ask_for, listed, some
 from xlrisk.errors import VALUE, RiskError
 from xlrisk.parsing.cells import is_missing
 from xlrisk.parsing.dates import date_readings
-from xlrisk.parsing.numbers import proven_marks, readings
+from xlrisk.parsing.numbers import BARE, proven_marks, readings
 
 _CODES = (-99.99, -999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0, -999999.0)
 _PLAIN = re.compile(r"-?(?:0|[1-9]\d{3,14})\.\d+|-?\d{1,3}\.(?:\d{1,2}|\d{4,20})")
@@ -91,9 +92,8 @@ class Numbers:
         return (cell for column in columns for row in rows if isinstance(cell := row.at(column), str))
 
     def _mark(self, column: int, texts: list[str], has_plain_numbers: bool) -> str | None:
-        block = self._block
         mark = self._options.decimal or decimal_mark(
-            texts, f"column {column + 1}", self._texts(block.numeric[:20]), self._separator, self._dates
+            texts, f"column {column + 1}", self._others(), self._separator, self._dates
         )
         if not isinstance(mark, Doubt):
             return mark
@@ -101,6 +101,26 @@ class Numbers:
             raise mark.refusal()
         self.doubts[column] = mark
         return mark.mark
+
+    def _others(self) -> Iterable[str]:
+        yield from self._proofs
+
+    @cached_property
+    def _proofs(self) -> list[str]:
+        """A text from the first columns for each mark that they prove."""
+        return list({readings(text).mark: text for text in self._texts(self._block.numeric[:20])}.values())
+
+    def _without_bare_numbers(self, cells: list[Any]) -> tuple[str | None, list[Any]]:
+        """A mark that the column proves beyond doubt, if any, and the distinct cells that need a closer look."""
+        if set(map(type, cells)) == {str}:
+            last = (text for text in cells[-50:] if text.casefold() not in self._words)
+            mark = next(filter(None, (readings(text).mark for text in last)), None)
+            if mark and self._options.decimal in (None, mark):
+                odd = list(dict.fromkeys(filterfalse(BARE[mark].fullmatch, cells)))
+                has_rival = any(readings(text).mark not in (None, mark) or _PLAIN.fullmatch(text) for text in odd)
+                if not has_rival and not any(word in cells for word in self._words if BARE[mark].fullmatch(word)):
+                    return mark, odd
+        return None, list(dict.fromkeys(cells))
 
     @cached_property
     def _dates(self) -> list[str]:
@@ -111,10 +131,11 @@ class Numbers:
 
     def column(self, column: int) -> Array:
         """As printed: 1.5% is 1.5. A gap is NaN."""
-        cells = [row.at(column) for row in self._block.rows]
-        texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and cell.casefold() not in self._words]
-        has_plain_numbers = any(isinstance(cell, float) for cell in cells)
-        mark = self._mark(column, texts, has_plain_numbers)
+        cells = cells_down(self._block.rows, column)
+        mark, rest = self._without_bare_numbers(cells)
+        texts = [cell for cell in rest if isinstance(cell, str) and cell.casefold() not in self._words]
+        has_plain_numbers = any(isinstance(cell, float) for cell in rest)
+        mark = mark or self._mark(column, texts, has_plain_numbers)
         words: dict[str, None] = {}
         signed = [text for text in texts if text.endswith("%")]
         self.has_percent_signs[column] = bool(signed)
@@ -123,7 +144,6 @@ class Numbers:
                 f"column {column + 1} mixes numbers with text such as {signed[0]}, so its unit is unclear", VALUE
             )
 
-        @cache
         def number(cell: Any) -> float:
             if isinstance(cell, float) or (mark == "." and _PLAIN.fullmatch(str(cell))):
                 return float(cell)
@@ -140,7 +160,9 @@ class Numbers:
                 )
             return value
 
-        values = np.array(list(map(number, cells)))
+        known = {cell: number(cell) for cell in rest}
+        bare = [str(cell).replace(",", ".") for cell in cells] if mark == "," else cells
+        values = np.fromiter(map(float, map(known.get, cells, bare)), float, len(cells))
         coded = np.isin(values, self._codes)
         if gaps := [*filter(None, words), *(f"{code:g}" for code in np.unique(values[coded]))]:
             self._account.note("Read as missing", some(gaps))
@@ -154,10 +176,9 @@ class Numbers:
         if self._separator != "," or self._options.separator:
             return
         title = block.title_line
-        for row in block.rows:
-            filled = max(at for at, cell in enumerate(row.cells) if cell != "") + 1
-            is_too_wide = title is not None and filled > len(title.cells)
-            if is_too_wide and any(
+        width = 0 if title is None else len(title.cells)
+        for row in [row for row in block.rows if 0 < width < len(row.cells)]:
+            if any(cell != "" for cell in row.cells[width:]) and any(
                 re.fullmatch(r"[-$]?\d+", row.at(at)) for at in range(max(columns) + 1) if at != block.date_column
             ):
                 raise ask_for(

@@ -192,7 +192,7 @@ class Place:
 
 def to_numbers(cells: NDArray[Any], place: Place) -> Array:
     """Finite floats, with NaN for blanks. Anything else is refused by its position."""
-    if cells.dtype == object:
+    if cells.dtype == object and not set(map(type, cells.flat)) <= {float, type(None)}:
         odd = [(at, cell) for at, cell in enumerate(cells.flat) if cell is not None and type(cell) is not float]
         marks = proven_marks(readings(cell) for _, cell in odd if isinstance(cell, str))
         mark = marks.pop() if len(marks) == 1 else None
@@ -200,7 +200,7 @@ def to_numbers(cells: NDArray[Any], place: Place) -> Array:
         for at, cell in odd:
             row, column = divmod(at, cells.shape[1])
             cells[row, column] = to_number(cell, place.at(row, column), mark)
-        cells = cells.astype(float)
+    cells = cells.astype(float, copy=False)
     if np.isinf(cells).any():
         row, column = np.argwhere(np.isinf(cells))[0]
         to_number(float(cells[row, column]), place.at(row, column))

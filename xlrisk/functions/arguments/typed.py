@@ -53,6 +53,11 @@ def read_weights(given: Any, names: list[str], optional: Sequence[str] = ()) -> 
     return dict(zip(names, weights, strict=True))
 
 
+def leaves_cash(total: float) -> bool:
+    """Whether weights miss 100% by more than their rounding."""
+    return abs(total - 1) > 0.005
+
+
 def weights_warning(weights: dict[str, float]) -> list[str]:
     total = sum(weights.values())
-    return [f"Warning: the weights add up to {total:.1%}; the rest is taken as cash."] * (abs(total - 1) > 0.005)
+    return [f"Warning: the weights add up to {total:.1%}; the rest is taken as cash."] * leaves_cash(total)

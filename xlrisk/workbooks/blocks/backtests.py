@@ -3,19 +3,17 @@
 from typing import Any
 
 from xlrisk.locale import Language
+from xlrisk.reports.measuring import MOST_TESTED
 from xlrisk.workbooks import charts, look
 from xlrisk.workbooks.cells import Area, Formula, quoted
 from xlrisk.workbooks.charts import Plot
 from xlrisk.workbooks.page import Page
 
-MOST_DAYS = 500
-BASEL_DAYS = 250
-
 
 def rolling(series: str, method: str, level: str = "level") -> str:
     """VAR_ROLLING on the last `test_days` of a dated series, with blank rows after them."""
     recent = f'TABLE_FIT({series},window_days+test_days+1,2,"last")'
-    return f"TABLE_FIT(VAR_ROLLING({recent},{level},{method},window_days),{MOST_DAYS + 1})"
+    return f"TABLE_FIT(VAR_ROLLING({recent},{level},{method},window_days),{MOST_TESTED + 1})"
 
 
 def verdict_colours(say: Language) -> dict[str, tuple[str, str]]:
@@ -42,7 +40,7 @@ def exceptions_chart(workings: Page, dates: Area, returns: Area, var: Area, titl
     say = workings.say
     workings.section(say("Copied for a chart"))
     rows = []
-    for row in range(1, MOST_DAYS + 1):
+    for row in range(1, MOST_TESTED + 1):
         # Rows beyond the last repeat it, which the chart does not show.
         day, gain, loss = (f"N(INDEX({column},MAX(MIN({row},test_days),1)))" for column in (dates, returns, var))
         rows.append([Formula(f"={day}"), Formula(f"={gain}"), Formula(f"=-{loss}")])

@@ -14,7 +14,15 @@ from xlrisk.functions.arguments.books.columns import FURTHER, SPELLINGS
 from xlrisk.locale import Language, languages
 from xlrisk.parsing.currencies import CURRENCIES
 from xlrisk.parsing.factor_titles import pair_of
-from xlrisk.reports.inputs import MOST_LIVE_POSITIONS, Inputs, from_holdings, from_weights, with_rates
+from xlrisk.reports.inputs import (
+    MOST_LIVE_POSITIONS,
+    Inputs,
+    benchmark_doubt,
+    from_holdings,
+    from_weights,
+    pairs_of,
+    with_rates,
+)
 from xlrisk.reports.prices import appended, under_titles
 from xlrisk.reports.request import Request
 from xlrisk.reports.run import Listener, Sources, names_in
@@ -22,10 +30,13 @@ from xlrisk.workbooks import data_sheet
 from xlrisk.workbooks.blocks.holdings import NAMES_NAME, WEIGHTS_NAME
 from xlrisk.workbooks.data_sheet import Shape
 from xlrisk.workbooks.editing import WEIGHTS_RESET, Editor
-from xlrisk.workbooks.report.sheets import GROUP_NAME, HOLDINGS_NAME, TITLES, holdings_rows
+from xlrisk.workbooks.page import paragraph_height
+from xlrisk.workbooks.report.layout import WIDTHS
+from xlrisk.workbooks.report.sheets import GROUP_NAME, HOLDINGS_NAME, PRICE_NOTES_NAME, TITLES, holdings_rows
 from xlrisk.xlsx.areas import Area
 
 _NOTES_NAME = "run_notes"
+_LONGEST_PRICE_NOTES = 1_000
 
 
 class ReportEditor(Editor):
@@ -45,13 +56,13 @@ class ReportEditor(Editor):
             language=next((code for code in languages() if Language(code)("Summary") == tab), None),
         )
         if self.shape is Shape.HOLDINGS:
-            inputs, remarks = self._with_holdings(sources, append, request, listener)
+            inputs, remarks, notes = self._with_holdings(sources, append, request, listener)
         elif sources.holdings:
             raise RiskError("it holds weights, and takes no holdings; write a new report with --holdings", VALUE)
         else:
-            inputs, remarks = self._with_weights(sources, append, request, listener)
+            inputs, remarks, notes = self._with_weights(sources, append, request, listener)
         is_replaced = bool(sources.prices) and not append
-        prices = inputs.prices if is_replaced else _with_all_it_had(inputs.prices, self.read_data(), request.base)
+        prices = inputs.prices if is_replaced else _with_all_it_had(inputs.prices, self.data, request.base)
         if prices.shape[1] > MOST_LIVE_POSITIONS:
             raise RiskError(
                 f"a live report takes {MOST_LIVE_POSITIONS} series; write a new one, which will hold values"
@@ -60,23 +71,40 @@ class ReportEditor(Editor):
             self.fill(data_sheet.SOURCE_NAME, [inputs.source])
         if append:
             remarks.append(f"The prices now end on {when(prices.index[-1])}.")
+        self._write_notes(inputs, request, notes, is_replaced)
         return remarks + self.write_data(prices)
+
+    def _write_notes(self, inputs: Inputs, request: Request, notes: list[str] | None, is_replaced: bool) -> None:
+        """Each lasts as long as what it is about. `notes` are those on the positions, or None if these stay."""
+        old = self._input(PRICE_NOTES_NAME) or ""
+        if notes is None:
+            doubt = benchmark_doubt(inputs.benchmark or "", request.say)
+            notes = (self._input(_NOTES_NAME) or "").replace(old, "").split(doubt)
+        kept = "" if is_replaced else old
+        on_prices = " ".join([*(note for note in inputs.price_notes if note not in kept), kept]).strip()
+        if kept and len(on_prices) > _LONGEST_PRICE_NOTES:
+            on_prices = on_prices[: _LONGEST_PRICE_NOTES - 1] + "…"
+        text = " ".join(filter(None, map(str.strip, [*notes, *inputs.benchmark_notes(request), on_prices]))) or " "
+        self.fill(PRICE_NOTES_NAME, [on_prices or None])
+        self.fill(_NOTES_NAME, [text])
+        if (area := self._named(_NOTES_NAME)) and not self._has_formula(area):
+            self._editor(area.sheet).set_height(area.top, paragraph_height(WIDTHS, len(text)))
 
     def _prices(
         self, sources: Sources, wanted: list[str], append: bool, request: Request, listener: Listener
     ) -> tuple[pd.DataFrame, list[str]]:
         """New series take the titles that the workbook knows them by."""
         if not sources.prices:
-            return self.read_data(), []
-        old, has_holdings = self.read_data() if append else None, self.shape is Shape.HOLDINGS
+            return self.data, []
+        old, has_holdings = self.data if append else None, self.shape is Shape.HOLDINGS
         wanted = [*wanted, *filter(None, [request.benchmark])]
         new = sources.read_prices(wanted, has_holdings, listener)
-        new = with_rates(new, request.base, {})[0] if has_holdings else new
+        new = with_rates(new, request.base, pairs_of(new, request.base, {}))[0] if has_holdings else new
         return appended(old, new) if old is not None else (under_titles(new, wanted), [])
 
     def _with_weights(
         self, sources: Sources, append: bool, request: Request, listener: Listener
-    ) -> tuple[Inputs, list[str]]:
+    ) -> tuple[Inputs, list[str], list[str] | None]:
         names, shares = self.constants(NAMES_NAME), self.constants(WEIGHTS_NAME)
         held = {label_text(name): share or 0.0 for name, share in zip(names, shares, strict=True) if name}
         prices, remarks = self._prices(sources, list(held), append, request, listener)
@@ -86,15 +114,14 @@ class ReportEditor(Editor):
         if not is_same and inputs.weights:
             self.fill(NAMES_NAME, list(inputs.weights))
             self.fill(WEIGHTS_NAME, list(inputs.weights.values()))
-            self.fill(_NOTES_NAME, [" "])
             remarks += [WEIGHTS_RESET] * (len(inputs.weights) > 1)
         if "none" in (inputs.kind, self._input(data_sheet.KIND_NAME)):
             self.fill(data_sheet.KIND_NAME, [inputs.kind])
-        return inputs, remarks
+        return inputs, remarks, None if is_same else inputs.notes
 
     def _with_holdings(
         self, sources: Sources, append: bool, request: Request, listener: Listener
-    ) -> tuple[Inputs, list[str]]:
+    ) -> tuple[Inputs, list[str], list[str] | None]:
         area, kept = self._holdings()
         if sources.holdings:
             holdings = sources.read_holdings()
@@ -114,14 +141,14 @@ class ReportEditor(Editor):
         if sources.holdings:
             _refuse_turned_strikes(inputs, request.base)
             self._write_holdings(area, list(kept), [list(TITLES), *holdings_rows(inputs.positions)])
-            self.fill(_NOTES_NAME, [" ".join(notes := [*inputs.coverage(request)[2], *inputs.notes]) or " "])
-            return inputs, remarks + notes
+            notes = [*inputs.coverage(request)[2], *inputs.notes]
+            return inputs, remarks + notes, notes
         # The statement's prices were those of an earlier day.
         column = area.left + list(kept).index("check")
         self.replace_cells(Area(area.sheet, 2, column, area.bottom, column), [])
         if "price" in kept and kept["price"].notna().any():
             remarks.append("The bonds keep the prices typed on the sheet of holdings; give --holdings to renew them.")
-        return inputs, remarks
+        return inputs, remarks, None
 
     def _write_holdings(self, area: Area, titles: list[str], rows: list[list[Any]]) -> None:
         """A sheet may lack the last columns, and hold the user's own cells in their place."""

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+from xlrisk.core.backtest import basel
 from xlrisk.core.forecast.methods import METHODS
 from xlrisk.parsing.dates import EARLIEST_SERIAL
 from xlrisk.reports import phrases
 from xlrisk.reports.document import Block, Card, Chart, Document, Style, Table, Text
 from xlrisk.reports.inputs import Inputs
-from xlrisk.reports.measuring import BASEL_DAYS, LEAST_TESTED, LEAST_WINDOW, MOST_TESTED, PERIODS, USUAL_METHOD
+from xlrisk.reports.measuring import LEAST_TESTED, LEAST_WINDOW, MOST_TESTED, PERIODS, USUAL_METHOD
 from xlrisk.reports.record import Record
 from xlrisk.reports.wording import FINDINGS_TOLD, LARGEST
 from xlrisk.workbooks import look
@@ -54,8 +55,8 @@ class Live:
             f'IF(method=method_used,method_label,{instead})&IF(return_count<{phrases.FEW_RETURNS},{rough},"")',
         )
         found.name("limit_money", "IF(N(limit)<1,N(limit)*ABS(value),limit)", look.MONEY)
-        gains, var = (backtests.last_days(column, BASEL_DAYS) for column in (found.forecasts.column(1), found.chosen))
-        light = f"TRAFFIC_LIGHT(SUMPRODUCT(--({gains}+{var}<0)),MIN(test_days,{BASEL_DAYS}),level)"
+        gains, var = (backtests.last_days(column, basel.DAYS) for column in (found.forecasts.column(1), found.chosen))
+        light = f"TRAFFIC_LIGHT(SUMPRODUCT(--({gains}+{var}<0)),MIN(test_days,{basel.DAYS}),level)"
         found.name("zone", f"IF(COUNT({found.chosen})=0,{BLANK},{light})")
 
     def block(self, block: Block) -> Block:
@@ -118,7 +119,7 @@ class Live:
         colour = self._spoken.looked_up("zone", {word: word for word in phrases.LIGHTS})
         zone = Card(
             "basel_light",
-            _formula(f"IFERROR(IF(AND(test_days>0,test_days<{BASEL_DAYS}),{short},{light}),{light})"),
+            _formula(f"IFERROR(IF(AND(test_days>0,test_days<{basel.DAYS}),{short},{light}),{light})"),
             _formula(f'IFERROR(IF(AND(in_doubt=1,zone="green"),{self._said(phrases.WITHHELD)},{colour}),{unknown})'),
             Style.TEXT,
         )

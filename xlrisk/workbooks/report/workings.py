@@ -1,10 +1,11 @@
 """The calls behind a live report: the same functions that any cell can use."""
 
+from xlrisk.core.backtest import basel
 from xlrisk.core.book import risk
 from xlrisk.core.forecast.methods import METHODS
 from xlrisk.core.rules.ucits import HORIZON, TAIL
 from xlrisk.reports import measuring, ucits
-from xlrisk.reports.measuring import BASEL_DAYS, LEAST_TESTED, LEAST_WINDOW, MOST_TESTED, USUAL_WINDOW
+from xlrisk.reports.measuring import LEAST_TESTED, LEAST_WINDOW, MOST_TESTED, USUAL_WINDOW
 from xlrisk.reports.record import Record
 from xlrisk.workbooks import look
 from xlrisk.workbooks.blocks import backtests
@@ -31,7 +32,7 @@ class Workings:
         self.name("method_row", place_of("method_used", self.methods))
         self.name("portfolio_var", self.compared.at(self.methods.index("ewma")), look.MONEY)
         self.name("return_count", f"ROWS({PNL})-1")
-        self.name("window_days", f"MAX({LEAST_WINDOW},MIN({USUAL_WINDOW},return_count-{BASEL_DAYS}))")
+        self.name("window_days", f"MAX({LEAST_WINDOW},MIN({USUAL_WINDOW},return_count-{basel.DAYS}))")
         enough = f"return_count<{LEAST_WINDOW + LEAST_TESTED}"
         self.name("test_days", f"IF({enough},0,MIN({MOST_TESTED},return_count-window_days))")
         self.parts = self._decomposed("", len(record.positions) + SPARE_ROWS, "TRUE")

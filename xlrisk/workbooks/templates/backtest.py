@@ -4,10 +4,11 @@ from functools import partial
 
 import pandas as pd
 
+from xlrisk.core.backtest import basel
 from xlrisk.locale import Language
+from xlrisk.reports.measuring import MOST_TESTED
 from xlrisk.workbooks import look, rules
 from xlrisk.workbooks.blocks import backtests, inputs, methods
-from xlrisk.workbooks.blocks.backtests import BASEL_DAYS, MOST_DAYS
 from xlrisk.workbooks.cells import BLANK, Area, Formula, quoted
 from xlrisk.workbooks.data_sheet import RETURNS, Shape, add_data_sheet, describe_data
 from xlrisk.workbooks.draft import Draft
@@ -49,14 +50,16 @@ def _inputs(page: Page) -> None:
     behind = say("Returns behind each forecast.")
     page.input("window", say("Window"), 500, look.WHOLE, rules.between(20, 100_000, whole=True), behind)
     shorter = say("Shorter if the history is short.")
-    used = Formula(f"=MIN(window,MAX(return_count-{BASEL_DAYS},INT(return_count/2)))")
+    used = Formula(f"=MIN(window,MAX(return_count-{basel.DAYS},INT(return_count/2)))")
     page.line(say("Window used"), used, formats=look.WHOLE, name="window_days", note=shorter)
-    days = Formula(f"=MIN({MOST_DAYS},return_count-window_days)")
+    days = Formula(f"=MIN({MOST_TESTED},return_count-window_days)")
     page.line(say("Periods tested"), days, formats=look.WHOLE, name="test_days")
 
 
 def _rolled(workings: Page, level: str) -> Area:
-    return workings.call(f"={backtests.rolling(_PNL, 'method', level)}", MOST_DAYS + 1, 5, [look.DATE, look.MONEY]).body
+    return workings.call(
+        f"={backtests.rolling(_PNL, 'method', level)}", MOST_TESTED + 1, 5, [look.DATE, look.MONEY]
+    ).body
 
 
 def _tests(page: Page, workings: Page, forecasts: Area) -> None:
@@ -100,7 +103,7 @@ def _tests(page: Page, workings: Page, forecasts: Area) -> None:
 
 def _if_enough(say: Language, formula: str) -> Formula:
     short, slow = quoted(say("needs 250 days")), quoted(say("needs daily data"))
-    return Formula(f"=IF(OR(period_days<0.9,period_days>2.5),{slow},IF(test_days<{BASEL_DAYS},{short},{formula}))")
+    return Formula(f"=IF(OR(period_days<0.9,period_days>2.5),{slow},IF(test_days<{basel.DAYS},{short},{formula}))")
 
 
 def _capital(page: Page, forecasts: Area) -> None:
@@ -112,7 +115,7 @@ def _capital(page: Page, forecasts: Area) -> None:
             "day's) and 3 plus the penalty times its 60-day mean."
         ),
     )
-    count = Formula(f"=SUM({backtests.last_days(forecasts.column(4), BASEL_DAYS)})")
+    count = Formula(f"=SUM({backtests.last_days(forecasts.column(4), basel.DAYS)})")
     page.line(say("Exceptions"), count, formats=look.WHOLE, name="basel_exceptions")
     if_enough = partial(_if_enough, say)
     capital = f"SQRT(10)*BASEL_CAPITAL({forecasts.column(2)},basel_exceptions)"
@@ -133,7 +136,7 @@ def _stressed_capital(page: Page, forecasts: Area) -> None:
             "to a crisis. It takes the same multiplier, and is added to the capital."
         ),
     )
-    one_day = f"VAR_STRESSED({_PNL},0.99,{BASEL_DAYS}"
+    one_day = f"VAR_STRESSED({_PNL},0.99,{basel.DAYS}"
     days = (Formula(f'=IF(ISNUMBER(capital),INDEX({one_day},1,1,"table"),{row},2),{BLANK})') for row in (3, 4))
     page.line(say("The worst 250 days: from, to"), *days, formats=look.DATE, name="stress_period")
     capital = f"SQRT(10)*BASEL_CAPITAL({forecasts.column(2)},basel_exceptions,stressed_var/SQRT(10))"

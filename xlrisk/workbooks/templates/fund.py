@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from xlrisk.core.backtest import basel
 from xlrisk.core.rules import priips, srri
 from xlrisk.data.sample import CREDIT
 from xlrisk.parsing.dates import EARLIEST_SERIAL
 from xlrisk.workbooks import charts, look, rules
 from xlrisk.workbooks.blocks import inputs
-from xlrisk.workbooks.blocks.backtests import BASEL_DAYS
 from xlrisk.workbooks.cells import BLANK, Area, Formula, quoted, sentence
 from xlrisk.workbooks.charts import Plot
 from xlrisk.workbooks.data_sheet import DATA_NAME, KIND_NAME, RETURNS, SOURCE_NAME, Shape, add_data_sheet, describe_data
@@ -74,8 +74,8 @@ def _inputs(page: Page) -> None:
     page.input("level", say("Confidence level"), 0.99, look.LEVEL, rules.between(0.95, 0.9999), say("At least 95%."))
     days = say("In business days, at most 20.")
     page.input("horizon", say("Horizon"), 20, look.WHOLE, rules.between(1, 20, whole=True), days)
-    window, behind = rules.between(BASEL_DAYS, 100_000, whole=True), say("Daily returns behind the VaR, at least 250.")
-    page.input("window", say("Window"), BASEL_DAYS, look.WHOLE, window, behind)
+    window, behind = rules.between(basel.DAYS, 100_000, whole=True), say("Daily returns behind the VaR, at least 250.")
+    page.input("window", say("Window"), basel.DAYS, look.WHOLE, window, behind)
 
 
 def _if_enough(workings: Page, title: str, call: str, height: int, width: int, formats: Sequence[str]) -> Area:
@@ -208,7 +208,7 @@ def _var(page: Page, workings: Page) -> None:
         undated = quoted(say("Needs prices with their dates."))
         return Formula(f"=IF({_IS_UNDATED},{undated},IF({is_lacking(days, count)},{needs},{otherwise}))")
 
-    tested, none = f"window+{BASEL_DAYS}", _no_figure(page)
+    tested, none = f"window+{basel.DAYS}", _no_figure(page)
     workings.section("VaR")
     spacing("var_spacing", "window")
     spacing("test_spacing", tested)

@@ -72,10 +72,6 @@ class Checked:
         self.history, self._repair = mended(prices, repair, kind)
         self.portfolio, self._kind = Portfolio(positions, self.history, base), kind
 
-    def findings_in(self, series: str) -> list[Finding]:
-        column = self.portfolio.factors.column_named(series)
-        return [finding for finding in self._repair.findings if finding.column == column]
-
     def weighed(self, method: str, tail: float, var: float) -> list[Weighed]:
         """The findings in the series that the book uses, the weightiest first. `var` is the book's by `method`."""
         portfolio = self.portfolio
