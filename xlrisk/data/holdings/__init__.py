@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from xlrisk.archives import COMPOUND_FILE
 from xlrisk.data.holdings.sections import Section, Titles, sections_of
 from xlrisk.data.holdings.table import COLUMNS, FIGURES, is_wanted, table_of
+from xlrisk.data.holdings.vocabulary import kind_of, roles_of
 from xlrisk.data.reading.cells import Line, spread_out
 from xlrisk.data.reading.options import Account, Options, some
-from xlrisk.data.reading.sources import lines_of
-from xlrisk.errors import RiskError
+from xlrisk.data.reading.sources import decoded, lines_of
+from xlrisk.errors import VALUE, RiskError
 from xlrisk.files import read_file
 from xlrisk.limits import MAX_FILE_BYTES
 from xlrisk.parsing.cells import is_word
@@ -69,7 +71,9 @@ def read_holdings(
         return table_of(lines, sections_of(lines, 1, columns or {}), None, options, Account())
     data = read_file(Path(path), MAX_FILE_BYTES)
     try:
-        return table_of(*_best_source(data, _source(data, options, columns or {}), columns or {}))
+        source = _best_source(data, _source(data, options, columns or {}), columns or {})
+        source = _from_a_mac(data, source, columns or {}) or source
+        return table_of(*source, _open_end(data, source))
     except RiskError as error:
         raise RiskError(f"{Path(path).name}: {error}", error.code) from None
 
@@ -127,6 +131,39 @@ def _source(data: bytes, options: Options, given: Titles, **tried: Any) -> _Sour
     account = Account()
     lines, separator = lines_of(data, replace(options, **tried), account)
     return _Source(lines, sections_of(lines, options.header, given), separator, options, account)
+
+
+def _is_text(data: bytes) -> bool:
+    return not data.startswith((b"PK", COMPOUND_FILE))
+
+
+def _open_end(data: bytes, source: _Source) -> str:
+    if not _is_text(data):
+        return ""
+    if data.endswith(bytes(8)):
+        raise RiskError("it ends in blank bytes, as a download that is not finished does", VALUE)
+    text = decoded(data, source.options, Account())
+    return text[max(text.rfind("\n"), text.rfind("\r")) + 1 :]
+
+
+def _from_a_mac(data: bytes, source: _Source, given: Titles) -> _Source | None:
+    """Excel's "CSV (Macintosh)" has an encoding of its own, in which Währung would be no title."""
+
+    def known_words(lines: list[Line]) -> int:
+        words = {cell for line in spread_out(lines) for cell in line.cells if not str(cell).isascii()}
+        return sum(bool(roles_of(word) or kind_of(word)) for word in words)
+
+    if source.options.encoding or not _is_text(data) or data.isascii() or b"\0" in data[:100]:
+        return None
+    with suppress(UnicodeError):
+        data.decode()
+        return None
+    with suppress(RiskError):
+        options = replace(source.options, encoding="mac-roman")
+        mac = _best_source(data, _source(data, options, given), given)
+        if known_words(mac.lines) > known_words(source.lines):
+            return mac
+    return None
 
 
 def _best_source(data: bytes, first: _Source, given: Titles) -> _Source:

@@ -9,6 +9,7 @@ from typing import Any
 
 from xlrisk.data.holdings.vocabulary import currency_of
 from xlrisk.data.reading.cells import Line, spread_out
+from xlrisk.data.reading.options import Account
 from xlrisk.data.reading.values import Doubt, decimal_mark
 from xlrisk.parsing.numbers import Readings, proven_marks, readings
 
@@ -20,6 +21,8 @@ _COUNTS = re.compile(r"(?i)(?:st|stk|stück|stueck|stuks|pz|pcs|szt|kpl|shares?|
 @lru_cache(1 << 16)
 def amount(cell: Any) -> tuple[Readings, str]:
     """A cell's number, and its currency or `%`."""
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return Readings(), ""
     if isinstance(cell, float) or (isinstance(cell, str) and _PLAIN.fullmatch(cell)):
         number = float(cell)
         return Readings(number, None if isinstance(cell, str) and "." in cell else number), ""
@@ -55,7 +58,9 @@ def agreement(rows: Sequence[Line], columns: Sequence[int], marks: Sequence[str]
     return sum(near(ratio, 1, within) or near(ratio, 0.01, within) for ratio in ratios)
 
 
-def marks_of(rows: list[Line], columns: dict[str, int], separator: str | None) -> dict[str, str | None]:
+def marks_of(
+    rows: list[Line], columns: dict[str, int], separator: str | None, account: Account
+) -> dict[str, str | None]:
     """The decimal marks of columns, by their own cells, then by quantity × price, then by the rest of the table."""
     cells = {role: dict.fromkeys(row.at(at) for row in rows) for role, at in columns.items()}
     found = {role: [amount(cell)[0] for cell in own] for role, own in cells.items()}
@@ -91,5 +96,7 @@ def marks_of(rows: list[Line], columns: dict[str, int], separator: str | None) -
         mark = min(proven) if len(proven) == 1 else decimal_mark([text], f"line {row.number}", others, separator)
         if isinstance(mark, Doubt):
             raise mark.refusal()
+        if not proven and role != "price":
+            account.warn(f"{text} in line {row.number} was read as {number(text, mark):.12g}, though it is ambiguous")
         settled[role] = mark
     return settled

@@ -7,7 +7,7 @@ from xlrisk.data.holdings.amounts import is_amount, marks_of, number
 from xlrisk.data.holdings.positions import Position, has
 from xlrisk.data.holdings.sections import Section
 from xlrisk.data.holdings.vocabulary import TOTAL, key
-from xlrisk.data.reading.options import Options
+from xlrisk.data.reading.options import Account, Options
 from xlrisk.errors import VALUE, RiskError
 from xlrisk.functions.arguments.books.columns import COLUMNS, FURTHER
 from xlrisk.functions.arguments.books.positions import TYPE_KIND
@@ -52,10 +52,14 @@ def _gives_terms(section: Section, columns: dict[str, int]) -> bool:
     return True in kinds and False not in kinds
 
 
-def book_positions(section: Section, separator: str | None, options: Options) -> list[Position]:
+def book_positions(section: Section, separator: str | None, options: Options, account: Account) -> list[Position]:
     columns = book_columns(section)
     figures = {name: at for name, at in columns.items() if name not in _WORDS}
-    marks = dict.fromkeys(figures, options.decimal) if options.decimal else marks_of(section.rows, figures, separator)
+    marks = (
+        dict.fromkeys(figures, options.decimal)
+        if options.decimal
+        else marks_of(section.rows, figures, separator, account)
+    )
     texts = [row.text(columns.get(name, 999)) for row in section.rows for name in ("maturity", "settlement")]
     dates = [date_readings(text) for text in texts if not is_amount(text)]
     orders = [order for order in ("dmy", "mdy", "ymd") if all(order in found for found in dates if found)]
@@ -69,8 +73,9 @@ def book_positions(section: Section, separator: str | None, options: Options) ->
             return None if is_missing(found) else found
         if name not in figures:
             return one.line.text(columns[name])
-        if is_amount(found):
-            figure = number(found, marks[name])
+        if is_amount(found) or isinstance(found, float):
+            if not has(figure := number(found, marks[name])):
+                raise RiskError(f"{one} has the {name} {found}, which is out of range", VALUE)
             return round(figure / 100, 15) if str(found).endswith("%") and name != "price" else figure
         if name in ("maturity", "settlement") and (readings := date_readings(found)):
             serials = {serial for order, serial in readings.items() if order in orders}

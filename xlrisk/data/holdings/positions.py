@@ -61,7 +61,9 @@ class Rows:
             if role in ("quantity", "price", "value", "multiplier", "face")
         }
         self.marks = (
-            dict.fromkeys(amounts, options.decimal) if options.decimal else marks_of(section.rows, amounts, separator)
+            dict.fromkeys(amounts, options.decimal)
+            if options.decimal
+            else marks_of(section.rows, amounts, separator, account)
         )
         self._units = {role: section.unit_column(at) for role, at in amounts.items()}
         self._title_units = {role: currency_in(section.title(at)) for role, at in amounts.items()}

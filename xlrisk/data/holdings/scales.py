@@ -39,6 +39,8 @@ def settle(positions: list[Position], account: Account) -> None:
     currencies = {one.currency for one in positions} - {""}
     for one in positions:
         one.value_currency = one.value_currency or home
+        if not one.value_currency and one.currency in at_par and has(_ratio(one)) and one.type not in _CONTRACTS:
+            one.value_currency = one.currency  # as in the other rows of this currency
         if one.type == "cash":
             _settle_cash(one)
         else:
@@ -147,7 +149,7 @@ def _settle_scale(one: Position) -> str | None:
     elif one.type == "bond" and is_same and fits(10, 0.1):
         one.quantity *= 1000
         return "the quantity was read as a number of bonds of 1,000 each"
-    elif is_same or (whole and value_whole):
+    elif is_same or (whole and value_whole) or _is_exact(one, 1000) or _is_exact(one, 0.001):
         return "quantity × price is not the file's value; check which column is which (--title)"
     elif not whole:
         return "quantity × price is not the file's value, so the price may be in another currency"

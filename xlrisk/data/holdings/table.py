@@ -9,6 +9,7 @@ import pandas as pd
 from xlrisk.data.holdings import vocabulary
 from xlrisk.data.holdings.amounts import agreement, amount, is_amount, near, number
 from xlrisk.data.holdings.books import book_columns, book_positions
+from xlrisk.data.holdings.integrity import check_the_end, point_out_doubles, point_out_ragged_rows
 from xlrisk.data.holdings.positions import Position, Rows, has
 from xlrisk.data.holdings.scales import settle
 from xlrisk.data.holdings.sections import Section, ask_for_title
@@ -41,8 +42,14 @@ def is_wanted(section: Section) -> bool:
 
 
 def table_of(
-    lines: list[Line], sections: list[Section], separator: str | None, options: Options, account: Account
+    lines: list[Line],
+    sections: list[Section],
+    separator: str | None,
+    options: Options,
+    account: Account,
+    open_end: str = "",
 ) -> pd.DataFrame:
+    """`open_end` is the text of the last line, if no line break follows it."""
     if not lines:
         raise RiskError("it is empty", NA)
     wanted = _wanted(sections, account)
@@ -53,9 +60,12 @@ def table_of(
         starts.append(len(rows))
         if bool(columns := book_columns(section)) != is_book:
             raise RiskError(f"line {section.header.number} starts a table of another kind: one is a book", VALUE)
-        own = (
-            book_positions(section, separator, options) if is_book else _positions(section, separator, options, account)
-        )
+        own = (book_positions if is_book else _positions)(section, separator, options, account)
+        if open_end.strip():
+            check_the_end(section, own, lines[-1], open_end, account)
+        if separator is not None and not is_book:
+            point_out_ragged_rows(section, own, account)
+        point_out_doubles(section, own, account)
         columns = columns or {role: at for role, at in section.columns.items() if role in COLUMNS}
         # The amount may stand beside its title.
         titles = {role: section.title(at) or section.title(max(at - 1, 0)) for role, at in columns.items()} | titles
