@@ -26,16 +26,18 @@ BOND = ("BTP 4.4% 2033", "", "IT0005518128", "EUR")
 ROLES = ("name", "ticker", "isin", "quantity", "price", "value", "currency", "type", "cost", "gain", "sector", "day")
 # The titles of the roles, then the words for a share, a bond, cash and the total.
 WORDS = [
-    "Name|Symbol|ISIN|Quantity|Last Price|Market Value|Currency|Type|Avg Cost|Gain|Sector|Updated|Stock|Bond|Cash|Total",
+    "Name|Symbol|ISIN|Quantity|Last Price|Market Value|Currency|Type|Avg Cost|Gain|Sector|Updated|"
+    "Stock|Bond|Cash|Total",
     "Titolo|Simbolo|ISIN|Quantità|Prezzo|Controvalore|Valuta|Tipo|Prezzo di carico|Utile|Settore|Aggiornato|Azione|"
     "Obbligazione|Liquidità|Totale",
     "Bezeichnung|Kürzel|ISIN|Stück|Akt. Kurs|Kurswert|Währung|Gattung|Einstandskurs|Gewinn|Branche|Stand|Aktie|Anleihe|"
     "Guthaben|Summe",
-    "Libellé|Mnémo|Code ISIN|Quantité|Cours|Valorisation|Devise|Type|PRU|Gain|Secteur|MAJ|Action|Obligation|Espèces|Total",
+    "Libellé|Mnémo|Code ISIN|Quantité|Cours|Valorisation|Devise|Type|PRU|Gain|Secteur|MAJ|"
+    "Action|Obligation|Espèces|Total",
 ]
 # The thousands' mark and the decimal one.
 MARKS = [("", "."), (",", "."), ("", ","), (".", ","), ("'", "."), ("\xa0", ",")]
-ENCODINGS = ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "iso8859-15", "mac-roman"]
+ENCODINGS = ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "iso8859-15"]
 
 
 class Held(NamedTuple):

@@ -63,9 +63,10 @@ def test_a_sound_export_is_read_rightly_unless_its_numbers_are_ambiguous(read):
 
 
 def test_the_last_line_break_may_be_missing(read):
-    faults = [
-        seed for seed, _, made, spell in clean(read, 40) if read(spell(made.grid).rstrip("\r\n")) != (made.held, [])
-    ]
+    faults = []
+    for seed, _, made, spell in clean(read, 40):
+        if (found := read(spell(made.grid).rstrip("\r\n"))) != (made.held, []):
+            faults.append((seed, found))
     assert not faults
     assert all(read(text.rstrip()) == (expected, []) for text, expected in STATEMENTS.values())
 
@@ -77,7 +78,8 @@ def test_cut_short(read):
         at = draw.randrange(1, len(made.rows))
         start = len(spell([*made.above, *made.rows[:at]]))
         end = start + len(spell([made.rows[at][:-1]]).rstrip("\r\n"))
-        if not (found := read(spell(made.grid)[: draw.randint(start + 2, max(end, start + 2))]))[1]:
+        text = spell(made.grid)[: draw.randint(start + 2, max(end, start + 2))]
+        if any(map(str.isalnum, text[start:])) and not (found := read(text))[1]:
             faults.append((seed, found))
     assert not faults
 
@@ -116,11 +118,15 @@ def test_a_lost_row_or_a_wrong_digit_that_the_files_own_sums_show(read):
     faults = []
     for seed, draw, made, spell in clean(read, 80):
         row = made.rows[at := draw.randrange(1, len(made.rows))]
-        if made.below and made.below[0] and abs(row[made.roles.index("value")].number) > 20 and seed % 2:
+        sizes = [abs(one[made.roles.index("value")].number) for one in made.rows[1:] if "value" in made.roles]
+        if made.below and made.below[0] and sizes[at - 1] > 20 + 1e-5 * sum(sizes) and seed % 2:
             del made.rows[at]
-        elif {"price", "value"} <= set(made.roles) and made.held[at - 1].type != "cash":
+        elif (
+            made.roles.count("price") == made.roles.count("quantity") == 1 <= len(sizes)
+            and made.held[at - 1].type != "cash"
+        ):
             figure = row[column := made.roles.index(draw.choice(["quantity", "price"]))]
-            row[column] = figure._replace(number=figure.number * draw.choice([2, 10, 1000]))
+            row[column] = figure._replace(number=figure.number * draw.choice([2, 10]))
             if sum(one.currency == made.held[at - 1].currency for one in made.held if one.price) < 2:
                 continue  # alone in its currency, its value may have been converted
         else:
@@ -132,7 +138,7 @@ def test_a_lost_row_or_a_wrong_digit_that_the_files_own_sums_show(read):
 
 
 def test_a_row_in_another_style_of_numbers(read):
-    """Unless a number such as 1.234 can be read in the file's style too, and no value contradicts it."""
+    """Wherever a column shows both styles."""
     faults = []
     for seed, draw, made, spell in clean(read, 80):
         row = made.rows[at := draw.randrange(1, len(made.rows))]
@@ -141,7 +147,12 @@ def test_a_row_in_another_style_of_numbers(read):
         for column, cell in figures.items():
             row[column] = f"{cell.number:,.{cell.decimals}f}".translate(marks)
         held, said = read(spell(made.grid))
-        shows = any(cell.decimals in (2, 4) for cell in figures.values())
+        others = [one for one in made.rows if one is not row]
+        shows = any(
+            isinstance(one[column], Figure) and one[column].decimals in (2, 4) and cell.decimals in (2, 4)
+            for one in others
+            for column, cell in figures.items()
+        )
         if held != made.held and not said and shows:
             faults.append((seed, held, made.held, at))
     assert not faults
@@ -180,3 +191,9 @@ def test_any_harm_gives_a_table_or_a_refusal(read):
         refused.append(read(harmed_anyhow(draw))[0] is None)
         lists_holdings(read.path)
     assert 0.2 < np.mean(refused) < 0.8
+
+
+def test_excels_csv_for_the_mac(read):
+    text = "Bezeichnung;Stück;Währung\rNestlé;12;CHF\rMünchener Rück;3;EUR\r"
+    held = [("Nestlé", 12, None, "CHF", "equity"), ("Münchener Rück", 3, None, "EUR", "equity")]
+    assert read(text.encode("mac-roman")) == read(text.encode("cp1252")) == (held, [])

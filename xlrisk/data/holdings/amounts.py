@@ -11,9 +11,11 @@ from xlrisk.data.holdings.vocabulary import currency_of
 from xlrisk.data.reading.cells import Line, spread_out
 from xlrisk.data.reading.options import Account
 from xlrisk.data.reading.values import Doubt, decimal_mark
+from xlrisk.errors import VALUE, RiskError
 from xlrisk.parsing.numbers import Readings, proven_marks, readings
 
 _PLAIN = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,20}))?")
+_TRIO = ("quantity", "price", "value")
 _UNIT = re.compile(r"[A-Z]{0,2}\$|[€£¥₹%]|[^\W\d_]+\.?")
 _COUNTS = re.compile(r"(?i)(?:st|stk|stück|stueck|stuks|pz|pcs|szt|kpl|shares?|shs|units?|azioni|quote|nom|kr)\.?")
 
@@ -71,9 +73,8 @@ def marks_of(
     others = [cell for row in sample for cell in row.cells if isinstance(cell, str)]
     proven = proven_marks(amount(cell)[0] for cell in others)
     possible = {role: proven_marks(own) or {".", ","} for role, own in found.items()}
-    trio = ("quantity", "price", "value")
-    if all(role in columns for role in trio):
-        places = [columns[role] for role in trio]
+    if all(role in columns for role in _TRIO):
+        places = [columns[role] for role in _TRIO]
         merits = {
             marks: (
                 agreement(sample, places, marks),
@@ -81,10 +82,10 @@ def marks_of(
                 agreement(sample, places, marks, 0.5),
                 len(set(marks)) == 1,
             )
-            for marks in product(*(possible[role] for role in trio))
+            for marks in product(*(possible[role] for role in _TRIO))
         }
         best = [marks for marks, merit in merits.items() if merit == max(merits.values())]
-        possible |= {role: {marks[at] for marks in best} for at, role in enumerate(trio)}
+        possible |= {role: {marks[at] for marks in best} for at, role in enumerate(_TRIO)}
     settled: dict[str, str | None] = {}
     for role, options in possible.items():
         if len(options) == 1 or not unclear[role]:
@@ -99,4 +100,26 @@ def marks_of(
         if not proven and role != "price":
             account.warn(f"{text} in line {row.number} was read as {number(text, mark):.12g}, though it is ambiguous")
         settled[role] = mark
+    _refuse_mixed_marks(rows, columns, settled)
     return settled
+
+
+def _refuse_mixed_marks(rows: list[Line], columns: dict[str, int], marks: dict[str, str | None]) -> None:
+    """Where rows from two sources are pasted together, a column's mark says nothing of 1.234 in one of them."""
+    width = max(len(row.cells) for row in rows)
+    if not any(len(proven_marks(amount(row.at(at))[0] for row in rows)) > 1 for at in range(width)):
+        return
+    trio = [role for role in _TRIO if role in columns]
+    places, chosen = [columns[role] for role in trio], [marks[role] or "." for role in trio]
+    for row in rows:
+        proven = proven_marks(amount(cell)[0] for cell in row.cells)
+        is_checked = len(trio) == len(_TRIO) and agreement([row], places, chosen)
+        for role, at in columns.items():
+            reading = amount(row.at(at))[0]
+            is_backed = proven == {marks[role]} or (is_checked and (marks[role] in proven or not proven))
+            if reading.is_number and reading.only is None and not is_backed:
+                raise RiskError(
+                    f"line {row.number} has the {role} {row.at(at)}, which is ambiguous, as the file has both decimal "
+                    "points and decimal commas; write all numbers alike",
+                    VALUE,
+                )

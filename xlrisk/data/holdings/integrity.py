@@ -11,70 +11,56 @@ from xlrisk.data.reading.options import Account, some
 from xlrisk.errors import VALUE, RiskError
 
 _CUT = "the file seems cut short in {}; download it again, or end that line if it is whole"
-# Typed lists are narrow, and often lack their last line break.
+_OPEN_QUOTE = re.compile(r'(?:^|[,;|\t])"(?:[^"]|"")*$')
+# Typed lists are narrow, and leave out a row's last cells if they are blank.
 _TYPED_COLUMNS = 3
 
 
 def check_the_end(section: Section, rows: list[Position], last: Line, text: str, account: Account) -> None:
     """`last` is a file's last line, and `text` that line as it stands, with no line break after it."""
-    if last is not section.rows[-1] or not rows:
+    above = [one for one in rows if one.line.number < last.number]
+    one = rows[-1] if rows and rows[-1].line is last else None
+    if not one and (not above or last.number > above[-1].line.number + 1 or above[-1].type == "total"):
         return
-    above = [one.line for one in rows if one.line is not last and one.type not in ("total", "cash")]
-    is_short = len(last.cells) < min(len(line.cells) for line in above or [section.header])
-    one = rows[-1]
-    if one.line is not last:
-        is_remark = len(last.cells) == 1 and len(text.split()) > 3
-        if last.number == one.line.number + 1 and one.type != "total" and not is_remark:
-            account.warn(_CUT.format(f"line {last.number}"))
-    elif text.count('"') % 2 and re.search(r'(?:^|[,;|\t])"(?:[^"]|"")*$', text):
+    if one and text.count('"') % 2 and _OPEN_QUOTE.search(text):
         raise RiskError(_CUT.format(one), VALUE)
-    elif one.type != "total":
-        if is_short and one.type != "cash" and len(section.titles) > _TYPED_COLUMNS and len(above) > 2:
-            raise RiskError(_CUT.format(one), VALUE)
-        if is_short or (not text.endswith('"') and _may_lack_its_end(section, one, above)):
-            account.warn(_CUT.format(one))
-
-
-def _may_lack_its_end(section: Section, one: Position, above: list[Line]) -> bool:
-    if len(section.titles) <= _TYPED_COLUMNS:
-        return False
-    at = len(one.line.cells) - 1
-    if at == section.columns.get("quantity" if has(one.quantity) and "quantity" in section.columns else "value"):
-        return not has(one.quantity * one.price * one.value)
-
-    def ending(line: Line) -> int:
-        """How long a code is, or how many decimals a number has; -1 if there is nothing."""
-        text = line.text(at)
-        found = re.search(r"[.,]\d+\D*$" if is_amount(text) else r"^[A-Z0-9.:/-]+$", text)
-        return len(found[0]) if found else 0 if text else -1
-
-    usual = set(map(ending, above))
-    return one.type != "cash" and len(above) > 1 and len(usual) == 1 and ending(one.line) < min(usual)
+    is_short = len(last.cells) < min((len(row.line.cells) for row in above), default=len(section.titles))
+    is_remark = len(last.cells) == 1 and len(text.split()) > 3
+    is_named_total = one and one.type == "total" and one.label and has(one.value)
+    if is_short and not (is_remark or is_named_total):
+        account.warn(_CUT.format(one or f"line {last.number}"))
 
 
 def point_out_ragged_rows(section: Section, rows: list[Position], account: Account) -> None:
     """One separator too many or too few puts every later cell under the wrong title."""
-    lines, width = [one.line for one in rows if one.type != "total"], len(section.titles)
-    counts = Counter(len(line.cells) for line in lines)
-    usual = {width, *(size for size, count in counts.items() if count > 1 and 3 * count > len(lines))}
-    odd = [
-        one
-        for one in rows
-        if one.type != "total"
-        and len(one.line.cells) not in usual
-        and (any(one.line.cells[width:]) or (len(one.line.cells) < width and one.type != "cash"))
-    ]
-    if odd:
-        account.warn(
-            f"{some(odd, 3)}: there are {len(odd[0].line.cells)} cells under {width} titles, so some may be misplaced"
-        )
+    read = {one.line.number: one for one in rows}
+    counts = Counter(len(one.line.cells) for one in rows if one.type != "total")
+    width = len(section.titles)
+    titled = max((at for at, title in enumerate(section.titles, 1) if title), default=0)
+
+    def is_odd(line: Line) -> bool:
+        one, size = read.get(line.number), len(line.cells)
+        if any(line.cells[width:]):
+            return bool(one) or any(map(is_amount, line.cells))
+        if size == width or (size >= titled and counts[size] > 1 and 3 * counts[size] > counts.total()):
+            return False
+        if one and one.type not in ("total", "cash"):
+            return size > width or width > _TYPED_COLUMNS
+        # Remarks, totals and cash often have a width of their own, but hardly one that is so near.
+        return abs(size - width) == 1 and width > _TYPED_COLUMNS and not (one and one.type == "total")
+
+    if odd := list(filter(is_odd, section.rows)):
+        lines = some([read.get(line.number, f"line {line.number}") for line in odd], 3)
+        account.warn(f"{lines}: there are {len(odd[0].cells)} cells under {width} titles, so some may be misplaced")
 
 
-def point_out_doubles(section: Section, rows: list[Position], account: Account) -> None:
+def point_out_doubled_rows(rows: list[Position], account: Account) -> None:
     first: dict[tuple[object, ...], Position] = {}
-    again = [one for one in rows if one.type != "total" and first.setdefault(tuple(one.line.cells), one) is not one]
-    if again:
+    if again := [one for one in rows if first.setdefault(tuple(one.line.cells), one) is not one]:
         account.warn(f"{some(again, 3)}: the same as an earlier line in every cell, and counted again")
+
+
+def point_out_doubled_titles(section: Section, rows: list[Position], account: Account) -> None:
     for role in ("quantity", "name", "ticker", "isin"):
         at = section.columns.get(role)
         if at is None or not section.title(at) or role in section.told:

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlrisk.data.holdings import vocabulary
+from xlrisk.data.holdings import integrity, vocabulary
 from xlrisk.data.holdings.amounts import agreement, amount, is_amount, near, number
 from xlrisk.data.holdings.books import book_columns, book_positions
-from xlrisk.data.holdings.integrity import check_the_end, point_out_doubles, point_out_ragged_rows
 from xlrisk.data.holdings.positions import Position, Rows, has
 from xlrisk.data.holdings.scales import settle
 from xlrisk.data.holdings.sections import Section, ask_for_title
@@ -62,10 +61,10 @@ def table_of(
             raise RiskError(f"line {section.header.number} starts a table of another kind: one is a book", VALUE)
         own = (book_positions if is_book else _positions)(section, separator, options, account)
         if open_end.strip():
-            check_the_end(section, own, lines[-1], open_end, account)
+            integrity.check_the_end(section, own, lines[-1], open_end, account)
         if separator is not None and not is_book:
-            point_out_ragged_rows(section, own, account)
-        point_out_doubles(section, own, account)
+            integrity.point_out_ragged_rows(section, own, account)
+        integrity.point_out_doubled_titles(section, own, account)
         columns = columns or {role: at for role, at in section.columns.items() if role in COLUMNS}
         # The amount may stand beside its title.
         titles = {role: section.title(at) or section.title(max(at - 1, 0)) for role, at in columns.items()} | titles
@@ -74,6 +73,7 @@ def table_of(
     positions = [one for one in rows if one.type != "total"]
     if not 0 < len(positions) <= MAX_POSITIONS:
         raise RiskError(f"it has {len(positions):,} positions; from 1 to {MAX_POSITIONS:,} can be read", NA)
+    integrity.point_out_doubled_rows(positions, account)
     is_untyped = [not (one.type or vocabulary.FUND_NAME.search(one.name)) for one in positions]
     if not is_book:
         settle(positions, account)
