@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xlrisk
+from tests.data.holdings.exports import as_workbook
 from tests.data.reading.layouts import CLOSE, DAYS, PAIRS, SINGLE, text
 from tests.data.reading.test_layouts import read
 from tests.support.cli import run
@@ -135,6 +136,22 @@ def far_cell():
     return file.getvalue()
 
 
+def far_cell_in_ods(value='office:value-type="float" office:value="1"'):
+    rows = '<table:table-row table:number-rows-repeated="1000000"><table:table-cell/></table:table-row>'
+    rows += f'<table:table-row><table:table-cell table:number-columns-repeated="90"/><table:table-cell {value}/>'
+    sound = zipfile.ZipFile(io.BytesIO(as_workbook([["X"], [5], [6], [7]], ".ods")))
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name in sound.namelist():
+            end = b"</table:table>"
+            archive.writestr(name, sound.read(name).replace(end, f"{rows}</table:table-row>".encode() + end))
+    return file.getvalue()
+
+
+def test_empty_rows_after_the_data_do_not_count_towards_the_limit(tmp_path):
+    (path := tmp_path / "prices.ods").write_bytes(far_cell_in_ods(value=""))
+    assert xlrisk.read_series(path)["X"].tolist() == [5, 6, 7]
+
+
 def bomb():
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", b"0" * 40_000_000)
@@ -154,6 +171,7 @@ def bomb():
         (lambda: dated([5, '"5.1', *CLOSE]), "never closed"),
         (lambda: "1\n" * 1_100_000, "over the limit"),
         (far_cell, "over the limit"),
+        (far_cell_in_ods, "over the limit"),
         (bomb, "not safe"),
     ],
 )

@@ -168,12 +168,30 @@ def _require_sheets_of_bounded_size(parts: dict[str, bytes]) -> None:
             rows = max(map(int, re.findall(rb' r="[A-Z]{0,3}(\d{1,9})"', content)), default=0)
             letters = {found.decode() for found in re.findall(rb' r="([A-Z]{1,3})\d+"[^>]*[^/]>', content)}
             _require_size(rows, rows * max(map(column_index_from_string, letters), default=0))
+    for table in parts.get("content.xml", b"").split(b"</table:table>"):
+        rows = _filled_count(table, b"rows")
+        _require_size(rows, rows * max(_filled_count(row, b"columns") for row in table.split(b"</table:table-row>")))
+
+
+def _filled_count(markup: bytes, of: bytes) -> int:
+    """The rows or columns of an .ods sheet up to its last value. One tag may stand for many."""
+    last = markup.rfind(b"office:value-type")
+    filled = markup[: markup.find(b">", last) + 1] if last >= 0 else b""
+    repeats = re.findall(rb'number-%b-repeated="(\d{1,18})"' % of, filled)
+    tags = re.findall(rb"<table:table-row[ />]" if of == b"rows" else rb"<table:(?:covered-)?table-cell", filled)
+    return len(tags) + sum(map(int, repeats)) - len(repeats)
 
 
 def _plain(cell: Any) -> Any:
     if isinstance(cell, bool) or not isinstance(cell, int | float | date):
         return str(cell).translate(_INVISIBLE).strip()
     return cell if isinstance(cell, date) else float(cell)
+
+
+def _grid(sheet: Any) -> list[list[Any]]:
+    rows, columns = (last + 1 for last in sheet.end or (0, 0))
+    _require_size(rows, rows * columns)
+    return sheet.to_python(skip_empty_area=False)
 
 
 def _sheet(data: bytes, options: Options, account: Account) -> list[Line]:
@@ -187,8 +205,8 @@ def _sheet(data: bytes, options: Options, account: Account) -> list[Line]:
             for at, name in enumerate(names, 1)
             if options.sheet is None or str(options.sheet).casefold() in (name.casefold(), str(at))
         ]
-        grids = {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted}
-    except (KeyboardInterrupt, SystemExit):
+        grids = {name: _grid(workbook.get_sheet_by_name(name)) for name in wanted}
+    except (KeyboardInterrupt, SystemExit, RiskError):
         raise
     except BaseException as error:  # a panic in the compiled reader is no Exception
         raise RiskError(f"it is damaged, or no spreadsheet ({error})", VALUE) from None
@@ -196,7 +214,6 @@ def _sheet(data: bytes, options: Options, account: Account) -> list[Line]:
         raise ask_for(f"it has no sheet {options.sheet!r}, only {some(names)}", "sheet", "NAME")
     sheets, sizes = {}, {}
     for name, grid in grids.items():
-        _require_size(len(grid), sum(map(len, grid)))
         lines = [Line(at, list(map(_plain, row))) for at, row in enumerate(grid, 1)]
         sheets[name] = [line for line in lines if any(cell != "" for cell in line.cells)]
         numeric = [line for line in sheets[name] if any(map(is_number, line.cells[:12]))]
