@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from contextlib import chdir
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,25 +32,26 @@ class Cost(NamedTuple):
     printed: str
 
 
-def write_inputs() -> None:
+def write_inputs(series: int = SERIES, with_holes: bool = True) -> None:
     """Fat tails, a common factor, five calendars of holidays, and one late listing in twenty."""
     import numpy as np
     import pandas as pd
 
     random = np.random.default_rng(1)
-    moves = 0.007 * random.standard_t(5, (DAYS, 1)) + 0.01 * random.standard_t(5, (DAYS, SERIES))
+    moves = 0.007 * random.standard_t(5, (DAYS, 1)) + 0.01 * random.standard_t(5, (DAYS, series))
     levels = (50 * np.exp(moves.cumsum(axis=0))).round(4)
-    for market in range(5):
-        levels[random.integers(1, DAYS - 1, 40), market::5] = np.nan
-    for late in range(0, SERIES, 20):
-        levels[: random.integers(100, 2_000), late] = np.nan
-    dates, names = pd.bdate_range(end="2025-03-14", periods=DAYS, name="Date"), [f"S{at}" for at in range(SERIES)]
+    if with_holes:
+        for market in range(5):
+            levels[random.integers(1, DAYS - 1, 40), market::5] = np.nan
+        for late in range(0, series, 20):
+            levels[: random.integers(100, 2_000), late] = np.nan
+    dates, names = pd.bdate_range(end="2025-03-14", periods=DAYS, name="Date"), [f"S{at}" for at in range(series)]
     prices = pd.DataFrame(levels, dates, names)
     prices.to_csv("wide.csv")
     Path("prices").mkdir()
     for name in names:
         prices[name].dropna().rename("Close").to_csv(f"prices/{name}.csv")
-    held = {"Ticker": names, "Quantity": random.integers(1, 900, SERIES), "Currency": "EUR"}
+    held = {"Ticker": names, "Quantity": random.integers(1, 900, series), "Currency": "EUR"}
     pd.DataFrame(held).to_csv("holdings.csv", index=False)
 
 
@@ -88,10 +90,5 @@ def measure(word: str) -> bool:
 
 if __name__ == "__main__":
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    with tempfile.TemporaryDirectory() as folder:
-        home = Path.cwd()
-        os.chdir(folder)
-        try:
-            sys.exit(not measure(sys.argv[1] if len(sys.argv) > 1 else ""))
-        finally:
-            os.chdir(home)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        sys.exit(not measure(sys.argv[1] if len(sys.argv) > 1 else ""))
