@@ -17,12 +17,12 @@ from report import Cost, cost, write_inputs
 
 ROUNDS = 4
 _SAMPLE = """
-import xlrisk
+import compileall, xlrisk
+compileall.compile_dir(xlrisk.__path__[0], quiet=1)  # as an install does
 prices = xlrisk.sample_prices().assign(EUR=1.0)
-held = {one["currency"]: 0 for one in xlrisk.report().to_dict()["book"]}
-for one in xlrisk.report().to_dict()["book"]:
-    held[one["currency"]] += one["quantity"] * prices[one["currency"]].iloc[-1]
-(prices.pct_change().dropna()[list(held)] @ list(held.values()) / sum(held.values())).to_csv("returns.csv")
+book = xlrisk.report().to_dict()["book"]
+held = prices[[one["currency"] for one in book]] * [one["quantity"] for one in book]
+(held.pct_change().dropna() @ held.iloc[-1].to_numpy() / held.iloc[-1].sum()).to_csv("returns.csv")
 """
 _QUANTSTATS = """
 import logging, warnings, pandas, quantstats
