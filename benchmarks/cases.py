@@ -25,7 +25,7 @@ class Case(NamedTuple):
 
     work: str
     peer: str
-    goal: float
+    floor: float
     ours: Callable[[], Any]
     theirs: Callable[[], Any]
     gap: Callable[[Any, Any], float]

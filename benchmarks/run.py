@@ -59,15 +59,15 @@ def shown(seconds: float) -> str:
 
 def compare(word: str) -> bool:
     print(
-        "| Work | Peer | xlrisk | Peer's time | Times as fast | Goal | Answers differ by "
+        "| Work | Peer | xlrisk | Peer's time | Times as fast | Floor | Answers differ by "
         "|\n|---|---|--:|--:|--:|--:|--:|"
     )
     all_hold = True
     for case in (case for made in (*fits.FITS, *cases.CASES, *bank.CASES) if word in made.__name__ for case in made()):
         (ours, theirs), results = best_times(case.ours, case.theirs)
         gap = case.gap(*results)
-        faults = " MISSED" * (theirs / ours < case.goal) + " DISAGREE" * (not gap <= case.allowed)
-        figures = f"{shown(ours)} | {shown(theirs)} | {theirs / ours:.3g} | {case.goal:g} | {gap:.0e}{faults}"
+        faults = " MISSED" * (theirs / ours < case.floor) + " DISAGREE" * (not gap <= case.allowed)
+        figures = f"{shown(ours)} | {shown(theirs)} | {theirs / ours:.3g} | {case.floor:g} | {gap:.0e}{faults}"
         print(f"| {case.work} | {case.peer} | {figures} |", flush=True)
         all_hold = all_hold and not faults
     return all_hold
