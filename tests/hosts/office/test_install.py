@@ -18,6 +18,7 @@ from tests.support.cli import run
 from tests.support.office_server import Served
 from xlrisk.data import examples
 from xlrisk.hosts import checks
+from xlrisk.hosts.excel.install import user_locations
 from xlrisk.hosts.libreoffice import install as libreoffice
 from xlrisk.hosts.office import certificate, install, needs, systems
 from xlrisk.hosts.office.needs import user_folder
@@ -185,3 +186,13 @@ def test_nothing_changes_without_the_libraries_or_when_only_building(machine, mo
     assert "pip install starlette" in run("install", "office").err
     assert run("install", "office", "--to", tmp_path / "built").status == 0
     assert machine.state() == before and not machine.store_commands and not machine.servers
+
+
+def test_it_is_not_installed_beside_the_windows_add_in(machine, monkeypatch):
+    monkeypatch.setenv("APPDATA", str(machine.home / "Roaming"))
+    monkeypatch.setenv("USERPROFILE", str(machine.home))
+    (add_in := user_locations().addin).parent.mkdir(parents=True)
+    add_in.touch()
+    before, refused = machine.state(), run("install", "office")
+    assert refused.status == 2 and "xlrisk uninstall excel" in refused.err
+    assert machine.state() == before

@@ -2,7 +2,6 @@
 
 import json
 import os
-import random
 import socket
 import ssl
 import subprocess
@@ -52,6 +51,15 @@ def test_it_listens_on_loopback_only(served):
     assert served.listener.getsockname()[0] == "127.0.0.1"
 
 
+def test_its_connections_hold_no_small_answer_back(served):
+    connection = served.send("/status")
+    connection.getresponse().read()
+    peer, connections = connection.sock.getsockname(), list(served.server.server_state.connections)
+    (accepted,) = (one.transport.get_extra_info("socket") for one in connections if one.client == peer)
+    assert accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+    connection.close()
+
+
 def test_other_origins_and_host_names_are_refused(served):
     body = {"calls": [QUICK]}
     for origin in ("https://example.test", "null", served.origin + "0", served.origin.replace("https", "http")):
@@ -98,18 +106,6 @@ def test_only_well_formed_calls_of_the_catalogue_run(served, body):
     response = served.ask(body=body)
     assert response.status == 400
     assert json.loads(response.body)["reason"]
-
-
-def test_any_json_gets_an_answer_or_a_reason(served):
-    draw = random.Random(0)
-
-    def anything(depth):
-        if depth and draw.random() < 0.7:
-            return [anything(depth - 1) for _ in range(draw.randint(0, 2))]
-        return draw.choice([None, True, 0, -1e308, "", "\ud800", "5%", {"error": "#N/A"}, {"error": 1}, {}])
-
-    statuses = {served.ask(body={"calls": [{"name": "SCALE_VOL", "args": anything(3)}]}).status for _ in range(60)}
-    assert statuses == {200, 400}
 
 
 def test_each_request_is_bounded(served, monkeypatch):

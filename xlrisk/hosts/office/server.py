@@ -169,6 +169,8 @@ def prepare(port: int, folder: Path) -> tuple[uvicorn.Server, socket.socket]:
     except OSError as error:
         cause = os.strerror(error.errno or 0)
         raise RiskError(f"cannot listen on port {port}: {cause}; is the server already running?", VALUE) from None
+    # Or each answer's body waits for its headers to be acknowledged: asyncio sets this only on its own sockets.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     installed = _written(folder / MANIFEST)
 
     async def stop_when_replaced() -> None:
