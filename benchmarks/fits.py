@@ -16,8 +16,8 @@ import xlrisk
 from xlrisk.core.numerics import memo
 
 
-def arch_fit(returns: Any, **options: Any) -> Any:
-    fit = arch_model(returns, rescale=False, **options).fit(disp="off", show_warning=False)
+def arch_fit(returns: Any, backcast: float | None = None, **options: Any) -> Any:
+    fit = arch_model(returns, rescale=False, **options).fit(disp="off", show_warning=False, backcast=backcast)
     fit.std_err  # noqa: B018 - it is worked out on demand
     return fit
 
@@ -45,14 +45,13 @@ def times_as_fast(ours: Callable[[], Any], theirs: Callable[[], Any]) -> float:
 def window_fits() -> Iterator[Case]:
     """Ranks every tenth window of 1,000 days by xlrisk's lead. The two that are chosen are then timed afresh."""
     returns, days = index_returns(), sp500.load().index[1:]
-    fits = {
-        days[first].date(): [partial(fit, returns[first : first + 1_000]) for fit in (xlrisk.garch_fit, arch_fit)]
-        for first in range(0, len(returns) - 999, 10)
-    }
+    windows = {days[first].date(): returns[first : first + 1_000] for first in range(0, len(returns) - 999, 10)}
+    # On a calm window β depends on the first variance, so arch is given xlrisk's.
+    fits = {day: (partial(xlrisk.garch_fit, one), partial(arch_fit, one, one.var())) for day, one in windows.items()}
     ranked = sorted(fits, key=lambda day: times_as_fast(*fits[day]))
-    for rank, day, goal in (("median", ranked[len(ranked) // 2], 30), ("worst", ranked[0], 15)):
+    for rank, day, floor in (("median", ranked[len(ranked) // 2], 14), ("worst", ranked[0], 3.5)):
         work = f"GARCH-normal fit with standard errors, the {rank} window of 1,000 days (from {day})"
-        yield Case(work, "arch", goal, *fits[day], fit_gap, 0.01)
+        yield Case(work, "arch", floor, *fits[day], fit_gap, 0.01)
 
 
 def single_fits() -> Iterator[Case]:

@@ -65,7 +65,7 @@ CASES = (
         ("wide.csv", "-o", "report.xlsx"),
         "pandas and openpyxl",
         _OPENPYXL,
-        0.5,
+        0.6,
     ),
 )
 
