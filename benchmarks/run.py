@@ -67,7 +67,7 @@ def compare(word: str) -> bool:
         (ours, theirs), results = best_times(case.ours, case.theirs)
         gap = case.gap(*results)
         faults = " MISSED" * (theirs / ours < case.floor) + " DISAGREE" * (not gap <= case.allowed)
-        figures = f"{shown(ours)} | {shown(theirs)} | {theirs / ours:.3g} | {case.floor:g} | {gap:.0e}{faults}"
+        figures = f"{shown(ours)} | {shown(theirs)} | {theirs / ours:.3g} | {case.floor:.3g} | {gap:.0e}{faults}"
         print(f"| {case.work} | {case.peer} | {figures} |", flush=True)
         all_hold = all_hold and not faults
     return all_hold

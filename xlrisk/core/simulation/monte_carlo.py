@@ -19,9 +19,10 @@ from xlrisk.errors import RiskError
 from xlrisk.limits import MAX_DRAWS
 
 _LEAST_BLOCKS = 20
+_MOST_TASKS = 32  # each carries the whole book to a cluster
 _STRATIFIED = 4
-_PATHS_IN_A_TASK = 25_000
-_NUMBERS_IN_A_TASK = 2_000_000
+_PATHS_AT_ONCE = 25_000
+_NUMBERS_AT_ONCE = 2_000_000
 
 
 class Simulated(NamedTuple):
@@ -72,13 +73,21 @@ def facing(root: Array, delta: Array) -> Array:
 def simulate(pnl_of: Callable[[Array], Array], root: Array, df: float | None, paths: int, seed: int) -> Simulated:
     """`pnl_of` takes moves with a row for each factor. Their covariance is root root′, under the t as well."""
     require_draws(paths, len(root), "factors")
-    at_once = max(min(_PATHS_IN_A_TASK, _NUMBERS_IN_A_TASK // len(root)), 1)
+    at_once = max(min(_PATHS_AT_ONCE, _NUMBERS_AT_ONCE // len(root)), 1)
     count = max(_LEAST_BLOCKS, math.ceil(paths / at_once))
     edges = [paths * number // count for number in range(count + 1)]
     blocks = list(enumerate(np.diff(edges).tolist()))
     step = max(at_once * count // paths, 1)
-    tasks = [(pnl_of, root, df, seed, blocks[at : at + step]) for at in range(0, count, step)]
-    return Simulated(np.concatenate(parallel.run_tasks(_chunk, tasks, "Simulating", threads=True)), edges[:-1])
+    chunks = [blocks[at : at + step] for at in range(0, count, step)]
+    each = math.ceil(len(chunks) / _MOST_TASKS)
+    tasks = [(pnl_of, root, df, seed, chunks[at : at + each]) for at in range(0, len(chunks), each)]
+    return Simulated(np.concatenate(parallel.run_tasks(_task, tasks, "Simulating", threads=True)), edges[:-1])
+
+
+def _task(
+    pnl_of: Callable[[Array], Array], root: Array, df: float | None, seed: int, chunks: list[list[tuple[int, int]]]
+) -> Array:
+    return np.concatenate([_chunk(pnl_of, root, df, seed, blocks) for blocks in chunks])
 
 
 def _chunk(
