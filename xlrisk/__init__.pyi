@@ -3782,8 +3782,9 @@ def book_check(
 
     var_otherwise is the VaR had that finding alone been treated the other way: left as it was, with no move on
     filled days; or mended, if it was kept. matters is 1 if the VaR or ES then changes by 5%, or by 25% for filled
-    days; a repair matters only if it leaves today's unit in doubt. A price-mismatch is a last price that is over 5%,
-    and 4 daily standard deviations, from the position's column check.
+    days. It is also 1 if the share of days filled, times the series' share of the risk, is over a half. A repair
+    matters only if it leaves today's unit in doubt. A price-mismatch is a last price that is over 5%, and 4 daily
+    standard deviations, from the position's column check.
 
     Args:
         positions: A row for each instrument, under titles such as: name, type, quantity, factor,

@@ -140,7 +140,7 @@ def notes(*arguments):
     return named(load("r.xlsx"), "run_notes").strip()
 
 
-@pytest.mark.parametrize("held", [("--holdings", "held.csv"), ("--weights", "10,20,20,40")], ids=str)
+@pytest.mark.parametrize("held", [("--holdings", "held.csv"), ("--weights", "0.1,0.2,0.2,0.4")], ids=str)
 def test_each_note_lasts_as_long_as_what_it_is_about(held):
     HOLDINGS[:1].drop(columns="Currency").replace("ENI", "AAPL").to_csv("held.csv", index=False)
     pd.concat([PRICES[:9], PRICES[8:-9].assign(MIB=PRICES["MIB"].drop(PRICES.index[50:90]))]).to_csv("old.csv")
@@ -159,6 +159,14 @@ def test_each_note_lasts_as_long_as_what_it_is_about(held):
         both = notes("refresh", "r.xlsx", "--data", "today.csv", "--append")
         assert (both.startswith(clean), both.count("duplicate dates"), both.count("no rows")) == (True, 1, 1)
     assert notes("refresh", "r.xlsx", "--data", "clean.csv") == clean
+
+
+def test_a_note_on_the_last_prices_goes_with_the_next_refresh():
+    HOLDINGS.assign(Price=[*PRICES.iloc[-1, :4] * 0.97, None]).to_csv("held.csv", index=False)
+    drift = notes("report", "prices", "--holdings", "held.csv", "-o", "r.xlsx")
+    assert "ENI +3.1%" in drift
+    assert notes("refresh", "r.xlsx", "--holdings", "held.csv") == drift
+    assert notes("refresh", "r.xlsx", "--data", "prices", "--append") == ""
 
 
 def test_a_longer_note_gets_the_room_of_a_new_report():

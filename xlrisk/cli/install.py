@@ -91,6 +91,7 @@ def _install_office(folder: Path | None) -> None:
 
 def _install_libreoffice(folder: Path | None) -> None:
     from xlrisk.files import write_with_folder
+    from xlrisk.hosts.checks import shell_for_libreoffice
     from xlrisk.hosts.libreoffice import install as libreoffice
     from xlrisk.hosts.libreoffice.build import build_extension
 
@@ -102,6 +103,9 @@ def _install_libreoffice(folder: Path | None) -> None:
     print(f"Added the extension to the LibreOffice in {libreoffice.program_folder()}")
     if (libreoffice.version() or libreoffice.LEAST_VERSION) < libreoffice.LEAST_VERSION:
         print("This LibreOffice is older than 25.2: typed formulas work, but those in .xlsx files show #NAME?.")
+    for finding in shell_for_libreoffice():
+        print(f"{finding.detail}: {finding.cure}")
+    print("In Calc, confirm a formula that gives a table, such as =RISK_ERRORS(), with Ctrl+Shift+Enter.")
 
 
 def uninstall(

@@ -238,7 +238,12 @@ def libreoffice_setup() -> Iterator[Finding]:
         yield Finding("fault", "Calc extension", "it was built for another Python or xlrisk", _INSTALL_LIBREOFFICE)
     else:
         yield Finding("ok", "Calc extension", f"version {extension}")
+    if extension:
+        yield from shell_for_libreoffice()
+
+
+def shell_for_libreoffice() -> Iterator[Finding]:
     python = shutil.which("python3")
-    if extension and sys.platform == "linux" and python and Path(python).resolve().parent != Path("/usr/bin"):
+    if sys.platform == "linux" and python and Path(python).resolve().parent != Path("/usr/bin"):
         cure = "start LibreOffice from the desktop, or with: PATH=/usr/bin:/bin soffice"
         yield Finding("note", "PATH", f"LibreOffice started from this shell may take {python} for its own Python", cure)

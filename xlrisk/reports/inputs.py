@@ -26,6 +26,7 @@ from xlrisk.limits import MAX_ASSETS, MAX_SERIES
 from xlrisk.locale import Language
 from xlrisk.parsing.currencies import CURRENCIES, SMALL_UNITS, currency_code, whole_currency
 from xlrisk.parsing.factor_titles import pair_of, vertex_of
+from xlrisk.reports import caveats
 from xlrisk.reports.prices import briefly, calendar, names_of, series_title
 from xlrisk.reports.record import Day, Finding
 from xlrisk.reports.request import USUAL_VALUE, Request
@@ -44,6 +45,7 @@ class Inputs:
         ended: The series at whose end the prices were cut, as nothing may be filled.
         notes: What the reader of the report should know about the positions, in the report's language.
         price_notes: The warnings from reading the prices.
+        day_notes: Which series lack many days, or the last.
     """
 
     positions: list[Position]
@@ -57,6 +59,7 @@ class Inputs:
     notes: list[str] = field(default_factory=list)
     ended: list[Finding] = field(default_factory=list)
     price_notes: list[str] = field(default_factory=list)
+    day_notes: list[str] = field(default_factory=list)
 
     @property
     def can_be_live(self) -> bool:
@@ -76,6 +79,12 @@ class Inputs:
                 raise RiskError(f"{some(short)} has under 3 prices; leave it out, or give it a proxy in a map", VALUE)
         require_observations(len(checked.portfolio.moves), 2, "a report", "the history that all positions share")
         return checked
+
+    def passing_notes(self, request: Request, checked: Checked | None = None) -> list[str]:
+        """Those that hold only until the prices or the holdings change."""
+        if not any(one.get("check") for one in self.positions):
+            return self.day_notes
+        return self.day_notes + caveats.on_the_last_prices(checked or self.check(request), request.say)
 
     def benchmark_notes(self, request: Request) -> list[str]:
         if not self.benchmark:
@@ -141,9 +150,8 @@ def from_weights(prices: pd.DataFrame, weights: str | Mapping[str, float] | None
     ]
     table, ended = _table(prices, held, [*names, *filter(None, [benchmark])], [], request, kind)
     benchmark = benchmark and series_title(benchmark)
-    return Inputs(
-        positions, table, kind, _source(prices), benchmark, None, shares, Matched(), notes, ended, _warnings(prices)
-    )
+    told = _warnings(prices), caveats.on_the_days(pd.DataFrame(prices)[list(held)], table.index, request.say)
+    return Inputs(positions, table, kind, _source(prices), benchmark, None, shares, Matched(), notes, ended, *told)
 
 
 def from_holdings(
@@ -180,9 +188,8 @@ def from_holdings(
     notes = [*_in_the_series_unit(positions, table, request), *_assumptions(matched, request)]
     notes += _warnings(holdings, len(holdings))
     benchmark = benchmark and series_title(benchmark)
-    return Inputs(
-        positions, table, "simple", _source(prices), benchmark, group, None, matched, notes, ended, _warnings(prices)
-    )
+    told = _warnings(prices), caveats.on_the_days(market[list(stakes)], table.index, request.say)
+    return Inputs(positions, table, "simple", _source(prices), benchmark, group, None, matched, notes, ended, *told)
 
 
 def with_rates(prices: pd.DataFrame, base: str, pairs: dict[str, Pair]) -> tuple[pd.DataFrame, dict[str, pd.Series]]:

@@ -72,6 +72,7 @@ def measure(inputs: Inputs, checked: Checked, request: Request) -> Record:
         **relative(portfolio, inputs.benchmark, tail, method, request.horizon),
     }
     proxied, left_out, coverage = inputs.coverage(request, checked)
+    passing = inputs.passing_notes(request, checked)
     return Record(
         date=days[-1],
         base=request.base,
@@ -104,7 +105,7 @@ def measure(inputs: Inputs, checked: Checked, request: Request) -> Record:
         benchmark=benchmark or None,
         proxied=proxied,
         left_out=left_out,
-        notes=[*coverage, *inputs.notes, *inputs.benchmark_notes(request), *inputs.price_notes],
+        notes=[*coverage, *inputs.notes, *inputs.benchmark_notes(request), *inputs.price_notes, *passing],
         book=[{title: _plain(cell) for title, cell in one.items() if cell is not None} for one in inputs.positions],
         prices=last_prices(checked.history, {one.get("factor") for one in inputs.positions}),
         units=inputs.matched.units,

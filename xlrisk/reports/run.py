@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from xlrisk.data.holdings import read_holdings
+from xlrisk.data.holdings import lists_holdings, read_holdings
 from xlrisk.data.matching.map_file import Entry, read_map
 from xlrisk.errors import VALUE, RiskError
 from xlrisk.functions.results.tables import calculated
@@ -69,7 +69,13 @@ class Sources:
         suited = {"kind": "prices"} if are_levels else {"returns_only": True}
         if not (files := self.price_files):
             return read_prices(tuple(self.prices) if isinstance(self.prices, list) else self.prices, self.reading)
-        prices = read_prices(files, {**suited, "also": list(wanted), "will_be_checked": True, **self.reading})
+        try:
+            prices = read_prices(files, {**suited, "also": list(wanted), "will_be_checked": True, **self.reading})
+        except RiskError as error:
+            if held := next((file for file in files if file.name in str(error) and lists_holdings(file)), None):
+                cure = f"give their prices, and then --holdings {held}"
+                raise RiskError(f"{held.name} lists holdings, not prices; {cure}", VALUE) from error
+            raise
         given = [self.prices] if _is_path(self.prices) else self.prices
         prices.attrs["source"] = briefly([Path(one).absolute().name for one in given], 4)
         if are_levels:  # a table of currencies then holds exchange rates, and is turned as need be

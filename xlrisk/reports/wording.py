@@ -76,7 +76,7 @@ class _Writer:
             [TEXT, MONEY, MONEY, PERCENT],
             [[one.name, one.value, one.var, self._share(one)] for one in (*largest_parts, *others)],
         )
-        title = say("Gains and losses against the VaR")
+        title = say("Gains and losses of single periods, against their VaR")
         chart = [self._against_the_var("backtest_chart", title, record.backtest)] if record.backtest.dates else []
         return [
             Section("", opening),
@@ -224,7 +224,10 @@ class _Writer:
     def details(self) -> list[Section]:
         record, say = self.record, self.say
         worst = Table("worst", [say("Date"), say("Gain or loss")], [DAY, MONEY], [list(one) for one in record.worst])
-        sections = [self._methods(), Section(say("The worst past periods, for today's positions"), [worst])]
+        sections = [
+            self._methods(),
+            Section(say("The worst single periods of the past, for today's positions"), [worst]),
+        ]
         if record.stresses:
             rows = [[say(_STRESSES[name]), gain] for name, gain in record.stresses.items()]
             table = Table("stresses", [say("Scenario"), say("Gain or loss")], [TEXT, MONEY], rows)

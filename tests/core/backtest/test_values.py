@@ -41,6 +41,8 @@ def test_no_exceptions_and_nothing_but_exceptions():
     none = xlrisk.var_backtest(np.zeros(250), 1, 0.99)
     assert none.loc["kupiec"].iloc[:2].tolist() == approx([5.025168, 0.024982], abs=1e-6)
     assert none["verdict"].iloc[-1] == "reject: too few exceptions"
+    in_money = xlrisk.var_backtest(np.linspace(-0.03, 0.03, 500), 25_000, 0.99)
+    assert in_money["verdict"].iloc[-1] == "reject: too few exceptions; is var in the unit of the returns?"
     assert none.loc["duration", "verdict"] == "too few exceptions to test"
     assert xlrisk.var_backtest(np.full(250, -2), 1, 0.99)["verdict"].iloc[-1] == "reject: too many exceptions"
     assert xlrisk.es_backtest(np.zeros(250), 1, 2, 0.99)["verdict"].tolist() == ["too few exceptions to test"] * 2 + [

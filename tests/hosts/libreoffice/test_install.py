@@ -23,7 +23,8 @@ def test_install_again_doctor_and_uninstall(tmp_path, monkeypatch):
     stale = run("doctor")
     assert stale.status == 1
     assert "built for another Python" in stale.out
-    assert xlrisk_command("install", "libreoffice", environment=environment).returncode == 0
+    installed = xlrisk_command("install", "libreoffice", environment=environment)
+    assert installed.returncode == 0 and "Ctrl+Shift+Enter" in installed.stdout
     assert install.installed_version() == build.extension_version()
     assert "Removed the LibreOffice extension" in run("uninstall").out
     assert install.installed_version() is None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 
 from xlrisk.calculator.calls.catalogue import CallSite
 from xlrisk.calculator.calls.signatures import (
@@ -97,7 +98,8 @@ def _other_call(translator: Translator, name: str, node: Node, scope: Scope) -> 
             return lambdas.repeat(translator, name, nodes, scope)
         case "HYPERLINK", 1 | 2:
             return translator.value(nodes[-1], scope)
-    raise NotCalculable(f"{name} is not a function that xlrisk can calculate")
+    hint = "".join(f"; did you mean {near}?" for near in get_close_matches(name, CATALOGUE, 1, 0.8))
+    raise NotCalculable(f"{name} is not a function that xlrisk can calculate{hint}")
 
 
 def _prepared(translator: Translator, name: str, letters: str, arguments: list[Term]) -> list[Term]:

@@ -37,7 +37,7 @@ def _forecasts(returns: Array, tail: float, method: str | Model, window: int, re
 
 
 def check_size(count: int, window: int, width: int = 1) -> None:
-    require_observations(count, window + 1, f"a window of {window:,}")
+    require_observations(count, window + 1, f"a window of {window:,} (the argument window)")
     if (size := (count - window) * window * width) > MAX_ROLLED:
         raise RiskError(f"forecasts × window × series is {size:,}; the limit is {MAX_ROLLED:,}")
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -19,7 +20,7 @@ from xlrisk.parsing.currencies import CURRENCIES, currency_code
 from xlrisk.parsing.factor_titles import pair_of
 
 Position = dict[str, Any]
-_MOST_HINTED = 50
+_MOST_HINTED, _SAME_PRICE = 50, 0.02
 _PER_HUNDRED = ("bond", "zero", "floater", "loan")
 # The types whose price is that of their series.
 _QUOTED = ("equity", "future", *_PER_HUNDRED)
@@ -76,7 +77,7 @@ class Matcher:
         self._untyped: set[str] = set()
         self._hints = 0
 
-    def series(self, name: str, isin: str = "", ticker: str = "") -> str:
+    def series(self, name: str, isin: str = "", ticker: str = "", price: float = 0) -> str:
         found = self._directory.find(isin, ticker, name)
         if len(found) == 1 or (found and all(self._prices[one].equals(self._prices[found[0]]) for one in found)):
             return found[0]
@@ -85,7 +86,13 @@ class Matcher:
         self._hints += 1
         texts = [text.casefold() for text in (ticker, name) if text and self._hints <= _MOST_HINTED]
         near = [self._titles[one] for text in texts for one in get_close_matches(text, self._titles, 1)]
-        raise _NoMatch("no series bears its name" + (f"; the closest is {near[0]}" if near else ""))
+        alike = list(self._last_prices.index[(self._last_prices - price).abs() < _SAME_PRICE * price]) if texts else []
+        hints = [f"the closest is {one}" for one in near[:1]] + [f"{one} ends near its price" for one in alike[:2]]
+        raise _NoMatch("; ".join(["no series bears its name", *hints]))
+
+    @cached_property
+    def _last_prices(self) -> pd.Series:
+        return self._prices.ffill().iloc[-1]
 
     def named(self, title: str, what: str) -> str:
         """A series that the user has named."""
@@ -164,7 +171,7 @@ class Matcher:
 
     def _own_series(self, row: Position, name: str) -> str:
         isin, ticker = (label_text(row.get(title)) for title in ("isin", "ticker"))
-        series = self.series(name, isin, ticker)
+        series = self.series(name, isin, ticker, row.get("price", 0))
         if isin and self._isins.setdefault(series, isin) != isin:
             raise _NoMatch(f"{series} bears its name, but also that of {self._isins[series]}")
         return series

@@ -26,6 +26,7 @@ declare = category("Backtests")
 VarSeries = Annotated[History, SeriesKind(help="Each row's VaR forecast, made the period before, as a positive loss.")]
 EsSeries = Annotated[History, SeriesKind(help="Each row's ES forecast, at the same level as the VaR.")]
 
+_OTHER_UNIT = 10  # times the largest return
 _SIZE = 0.05
 _AVERAGED_WEEKS = basel.AVERAGED_DAYS // 5
 _HEADERS = ("statistic", "p", "simulated_p", "verdict")
@@ -164,7 +165,10 @@ def var_backtest(returns: ReturnSeries, var: VarSeries, level: Level) -> Table:
         "quantile_loss": (float(np.mean((tail - hits) * (realised + forecast))),),
     }
     dissenters = [name for name, row in rows.items() if row[-1] == "reject"]
-    rows["verdict"] = (None, None, None, _verdict(markov, count, days * tail, dissenters))
+    verdict = _verdict(markov, count, days * tail, dissenters)
+    if np.median(forecast) > _OTHER_UNIT * np.abs(realised).max() > 0:
+        verdict += "; is var in the unit of the returns?"
+    rows["verdict"] = (None, None, None, verdict)
     return table_of_rows("test", _HEADERS, rows)
 
 

@@ -32,7 +32,14 @@ from xlrisk.workbooks.data_sheet import Shape
 from xlrisk.workbooks.editing import WEIGHTS_RESET, Editor
 from xlrisk.workbooks.page import paragraph_height
 from xlrisk.workbooks.report.layout import WIDTHS
-from xlrisk.workbooks.report.sheets import GROUP_NAME, HOLDINGS_NAME, PRICE_NOTES_NAME, TITLES, holdings_rows
+from xlrisk.workbooks.report.sheets import (
+    GROUP_NAME,
+    HOLDINGS_NAME,
+    PASSING_NOTES_NAME,
+    PRICE_NOTES_NAME,
+    TITLES,
+    holdings_rows,
+)
 from xlrisk.xlsx.areas import Area
 
 _NOTES_NAME = "run_notes"
@@ -79,12 +86,17 @@ class ReportEditor(Editor):
         old = self._input(PRICE_NOTES_NAME) or ""
         if notes is None:
             doubt = benchmark_doubt(inputs.benchmark or "", request.say)
-            notes = (self._input(_NOTES_NAME) or "").replace(old, "").split(doubt)
+            passed = self._input(PASSING_NOTES_NAME) or ""
+            notes = (self._input(_NOTES_NAME) or "").replace(old, "").replace(passed, "").split(doubt)
         kept = "" if is_replaced else old
         on_prices = " ".join([*(note for note in inputs.price_notes if note not in kept), kept]).strip()
         if kept and len(on_prices) > _LONGEST_PRICE_NOTES:
             on_prices = on_prices[: _LONGEST_PRICE_NOTES - 1] + "…"
-        text = " ".join(filter(None, map(str.strip, [*notes, *inputs.benchmark_notes(request), on_prices]))) or " "
+        # A workbook with no place to remember them could never drop them.
+        passing = " ".join(inputs.passing_notes(request)) if self._named(PASSING_NOTES_NAME) else ""
+        parts = [*notes, *inputs.benchmark_notes(request), on_prices, passing]
+        text = " ".join(filter(None, map(str.strip, parts))) or " "
+        self.fill(PASSING_NOTES_NAME, [passing or None])
         self.fill(PRICE_NOTES_NAME, [on_prices or None])
         self.fill(_NOTES_NAME, [text])
         if (area := self._named(_NOTES_NAME)) and not self._has_formula(area):

@@ -25,7 +25,7 @@ from xlrisk.workbooks.page import Page
 
 HOLDINGS_NAME, GROUP_NAME = "holdings", "xlrisk_group"
 # The part of the first page's notes that goes when the prices are replaced.
-PRICE_NOTES_NAME = "xlrisk_price_notes"
+PRICE_NOTES_NAME, PASSING_NOTES_NAME = "xlrisk_price_notes", "xlrisk_passing_notes"
 # Row 1 of the sheet holds these, so that any instrument can be typed in.
 _FIRST = ("name", "type", "quantity", "factor", "currency", "check", "group")
 TITLES = (*_FIRST, *(title for title in COLUMNS if title not in _FIRST))
@@ -65,6 +65,7 @@ def add_inputs(draft: Draft, workings: Page, record: Record, inputs: Inputs, req
     page.define(SOURCE_NAME, source)
     add_data_sheet(draft, inputs.prices, workings, Shape.WEIGHTS if has_weights else Shape.HOLDINGS)
     workings.define(PRICE_NOTES_NAME, workings.note(" ".join(inputs.price_notes)), hidden=True)
+    workings.define(PASSING_NOTES_NAME, workings.note(" ".join(inputs.passing_notes(request))), hidden=True)
 
 
 def _how_to_change(say: Language, has_weights: bool) -> str:

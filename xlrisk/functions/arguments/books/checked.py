@@ -23,6 +23,7 @@ from xlrisk.functions.arguments.repairs import repaired
 
 # The share of the VaR or ES from which a finding marks the result: one that stands, and one that was filled.
 _MATTERS = {"kept": 0.05, "listed": 0.05, "filled": 0.25}
+_MOST_INVENTED = 0.5  # the share of a series' days that are filled, times its share of the risk
 _LEAST_MISMATCH, _MISMATCH_SDS = 0.05, 4
 
 
@@ -32,6 +33,15 @@ class Weighed(NamedTuple):
     finding: Finding
     var_otherwise: float | None
     matters: bool
+
+
+class PriceRatio(NamedTuple):
+    """A series' last price over the `check` of a position in it."""
+
+    position: int
+    column: int
+    ratio: float
+    is_far: bool
 
 
 def index_of(returns: History) -> History:
@@ -89,7 +99,7 @@ class Checked:
             except RiskError:
                 return None
 
-        def with_levels(place: int, levels: Array, only: list[int]) -> Risk | None:
+        def with_levels(place: int, levels: Array, only: list[int]) -> Array:
             today, own = book.today.copy(), np.diff(levels) / (levels[:-1] if book.is_relative[place] else 1)
             today[place] = levels[-1]
             held = [book.holdings[at] for at in only]
@@ -100,7 +110,14 @@ class Checked:
             past[np.flatnonzero(before.driver_factors == place)] = own
             gains = after.pnl(past, range(len(held)))
             moves[place] = kept
-            return measured(others + gains)
+            return others + gains
+
+        def is_mostly_invented(finding: Finding, place: int) -> bool:
+            filled = np.mean((finding.first <= rows) & (rows <= finding.last))
+            if finding.action != "filled" or filled <= _MOST_INVENTED:
+                return False
+            own = pnl - with_levels(place, np.full(len(rows), book.today[place]), holders[place])
+            return bool(filled * abs(own @ pnl) > _MOST_INVENTED * (pnl @ pnl))
 
         now, result = measured(pnl), []
 
@@ -120,12 +137,13 @@ class Checked:
                 continue
             levels = _as_returns_are_taken(self._repair.otherwise(finding)[:, np.newaxis], self._kind)[rows, 0]
             levels = levels ** (-1.0 if factors.used[place].is_inverted else 1.0)
-            other = with_levels(place, levels, holders[place]) if np.isfinite(levels).all() else None
-            add(finding, other, self._leaves_the_unit_open(finding, holders[place]))
-        for at, column, ratio in self._mismatches():
+            other = measured(with_levels(place, levels, holders[place])) if np.isfinite(levels).all() else None
+            is_grave = self._leaves_the_unit_open(finding, holders[place]) or is_mostly_invented(finding, place)
+            add(finding, other, is_grave)
+        for at, column, ratio, _ in (one for one in self.price_ratios() if one.is_far):
             place, last = factors.place_of(column), len(self.history.values) - 1
             assert place is not None
-            other = with_levels(place, portfolio.levels.values[:, place] / ratio, [at])
+            other = measured(with_levels(place, portfolio.levels.values[:, place] / ratio, [at]))
             add(Finding("price-mismatch", column, last, last, "listed", ratio), other, other is None)
         return sorted(result, key=lambda one: (not one.matters, -abs((one.var_otherwise or var) - var)))
 
@@ -136,8 +154,7 @@ class Checked:
         is_open = any(holdings[at].kind not in ("amount", "beta") and not rows[at].has("check") for at in holders)
         return finding.kind == "unit" and is_lasting and is_open
 
-    def _mismatches(self) -> list[tuple[int, int, float]]:
-        """Each position whose `check` is far from its series' last price, that column, and the series over it."""
+    def price_ratios(self) -> list[PriceRatio]:
         found, factors = [], self.portfolio.factors
         for at, row in enumerate(self.portfolio.rows):
             column = factors.column_named(row.text("factor")) if row.has("check") else None
@@ -145,6 +162,6 @@ class Checked:
                 recent = self.history.column(column).observed[-60:]
                 usual = 1.5 * np.median(np.abs(np.diff(np.log(recent)))) if len(recent) > 1 else 0
                 ratio = recent[-1] / read_as(Number, row.cell("check"), row.where("check"))
-                if abs(math.log(ratio)) > max(_LEAST_MISMATCH, _MISMATCH_SDS * usual):
-                    found.append((at, column, float(ratio)))
+                is_far = abs(math.log(ratio)) > max(_LEAST_MISMATCH, _MISMATCH_SDS * usual)
+                found.append(PriceRatio(at, column, float(ratio), is_far))
         return found
