@@ -17,7 +17,7 @@ from unittest.mock import MagicMock, patch
 import pytest
 from pyopenvba import ExcelFile
 
-from tests.promises.corrected import CORRECTED
+from tests.promises.corrected import CORRECTED, NOISY
 from tests.promises.interface import REQUIRED, describe
 from tests.support.cli import run
 from tests.support.grids import as_rows, sheet
@@ -115,9 +115,15 @@ def assert_refreshes_to(expected, source, folder, *options):
     copy.write_bytes(with_stale_results(source))
     result = run("refresh", copy, *options)
     assert result.status == 0, result
-    wanted = contents(expected) | CORRECTED.get(f"{expected.parent.name}/{expected.name}", {})
+    name = f"{expected.parent.name}/{expected.name}"
+    got, wanted = contents(copy), contents(expected) | CORRECTED.get(name, {})
+
+    def is_noisy(tab, row, column):
+        return any(tab == own and row in rows and column in columns for own, rows, columns in NOISY.get(name, ()))
+
     # An optimiser stops at a slightly different point on another processor.
-    assert differences(contents(copy), wanted, rel=1e-6) == []
+    assert [one for one in differences(got, wanted, rel=1e-6) if not is_noisy(*one[0])] == []
+    assert differences(got, wanted, rel=1e-4) == []
     if source.suffix == ".xlsm":
         assert vba_of(copy) == vba_of(source)
 

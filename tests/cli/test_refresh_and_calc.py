@@ -103,3 +103,7 @@ def test_a_refused_file_gets_one_line_and_status_2(tmp_path):
     command = [sys.executable, "-m", "xlrisk", "refresh", str(tmp_path / "missing.xlsx")]
     result = subprocess.run(command, capture_output=True, text=True)
     assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
+
+
+def test_a_mistyped_function_gets_the_nearest_name():
+    assert run("calc", "=VAR.NORM(0,05;0;0,2)").err.endswith("did you mean VAR_NORM?\n")

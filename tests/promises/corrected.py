@@ -24,3 +24,13 @@ CORRECTED = {
         ("Workings", 45, 13): _HEDGED,
     },
 }
+
+# The release itself moves these by up to 2e-5, on another processor or when the data change in their last bit.
+_EVERY = range(1, 2**20)
+NOISY = {
+    # Rolling EGARCH fits, which stop on a kink of the likelihood.
+    "0.1.0/report-it.xlsm": [("Calcoli", _EVERY, [13])],
+    "0.1.0/edited-report-en.xlsx": [("Workings", _EVERY, [13])],
+    # The standard errors of a t's shape, where the likelihood is nearly flat.
+    "0.1.0/edited-volatility-it.xlsx": [("Volatilità", [53], [3, 4]), ("Calcoli", [1346], [3, 4, 5, 6])],
+}

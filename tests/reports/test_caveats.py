@@ -28,7 +28,7 @@ def test_a_late_file_that_sets_the_date_back_is_named(held):
 
 
 def test_a_weekly_file_that_makes_the_report_weekly_is_named():
-    report = xlrisk.report(only("ENI", PRICES.index.dayofweek == 4), HELD)
+    report = xlrisk.report(only("ENI", PRICES.index.day_of_week == 4), HELD)
     assert report.period == "week"
     assert "the 190 days: ENI (38)" in report.notes[0] and f"only {report.returns + 1} days" in report.notes[1]
 
