@@ -105,5 +105,6 @@ def test_a_refused_file_gets_one_line_and_status_2(tmp_path):
     assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
 
 
-def test_a_mistyped_function_gets_the_nearest_name():
-    assert run("calc", "=VAR.NORM(0,05;0;0,2)").err.endswith("did you mean VAR_NORM?\n")
+@pytest.mark.parametrize(("typed", "meant"), [("VAR.NORM", "VAR_NORM"), ("cvar_norm", "ES_NORM")])
+def test_a_mistyped_function_gets_the_nearest_name(typed, meant):
+    assert calculate(f"={typed}(0,05;0;0,2)")[0][0].reason.endswith(f"did you mean {meant}?")

@@ -98,7 +98,8 @@ def _other_call(translator: Translator, name: str, node: Node, scope: Scope) -> 
             return lambdas.repeat(translator, name, nodes, scope)
         case "HYPERLINK", 1 | 2:
             return translator.value(nodes[-1], scope)
-    hint = "".join(f"; did you mean {near}?" for near in get_close_matches(name, CATALOGUE, 1, 0.8))
+    nearest = get_close_matches(name.replace("CVAR", "ES"), CATALOGUE, 1, 0.8)  # CVaR is another name for ES
+    hint = "".join(f"; did you mean {near}?" for near in nearest)
     raise NotCalculable(f"{name} is not a function that xlrisk can calculate{hint}")
 
 
