@@ -31,6 +31,4 @@ NOISY = {
     # Rolling EGARCH fits, which stop on a kink of the likelihood.
     "0.1.0/report-it.xlsm": [("Calcoli", _EVERY, [13])],
     "0.1.0/edited-report-en.xlsx": [("Workings", _EVERY, [13])],
-    # The standard errors of a t's shape, where the likelihood is nearly flat.
-    "0.1.0/edited-volatility-it.xlsx": [("Volatilità", [53], [3, 4]), ("Calcoli", [1346], [3, 4, 5, 6])],
 }

@@ -1,14 +1,12 @@
 """Where parameters may lie."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk.core.numerics.arrays import Array, Matrix
-from xlrisk.core.numerics.compiled import in_place
+from xlrisk.core.numerics.arrays import Array
 
 _ON_BOUND = 1e-9
 
@@ -57,47 +55,15 @@ class Region:
         """The step that maximises a quadratic model of the likelihood without leaving the region."""
         import daqp
 
-        size = len(x)
-        scaled, rows = np.empty((size + 2, size)), np.empty(self.rows.shape)
-        lower, upper = np.empty(len(rows)), np.empty(len(rows))
-        _rescale(curvature, gradient, x, self.rows, self.lower, self.upper, scaled, rows, lower, upper)
-        step, _, status, _ = daqp.solve(scaled[:size], scaled[size], rows, upper, lower, primal_tol=1e-11)
+        unit = 1 / np.sqrt(curvature.diagonal())
+        rows = self.rows * unit
+        norms = np.sqrt((rows * rows).sum(axis=1))
+        values = self.rows.dot(x)
+        lower, upper = np.maximum((self.lower - values) / norms, -1e20), np.minimum((self.upper - values) / norms, 1e20)
+        scaled = curvature * unit * unit[:, np.newaxis]
+        step, _, status, _ = daqp.solve(
+            scaled, -gradient * unit, rows / norms[:, np.newaxis], upper, lower, primal_tol=1e-11
+        )
         if status <= 0:
             return None
-        return np.minimum(np.maximum(x + step * scaled[-1], self.lower[:size]), self.upper[:size]) - x
-
-
-@in_place
-def _rescale(
-    curvature: Matrix,
-    gradient: Array,
-    x: Array,
-    rows: Matrix,
-    lower: Array,
-    upper: Array,
-    scaled: Matrix,
-    new_rows: Matrix,
-    new_lower: Array,
-    new_upper: Array,
-) -> None:
-    """The problem in units that give its curvature a diagonal of ones, and its rows a length of one.
-
-    `scaled` gets that curvature, then a row for minus the gradient, then one for the units.
-    """
-    size = len(x)
-    for i in range(size):
-        scaled[size + 1, i] = unit = 1 / math.sqrt(curvature[i, i])
-        scaled[size, i] = -gradient[i] * unit
-        for j in range(i + 1):
-            scaled[i, j] = scaled[j, i] = curvature[i, j] * unit * scaled[size + 1, j]
-    for row in range(len(rows)):
-        square = value = 0.0
-        for i in range(size):
-            new_rows[row, i] = entry = rows[row, i] * scaled[size + 1, i]
-            square += entry * entry
-            value += rows[row, i] * x[i]
-        length = math.sqrt(square)
-        for i in range(size):
-            new_rows[row, i] /= length
-        low, high = (lower[row] - value) / length, (upper[row] - value) / length
-        new_lower[row], new_upper[row] = low if low > -1e20 else -1e20, high if high < 1e20 else 1e20
+        return np.minimum(np.maximum(x + step * unit, self.lower[: len(x)]), self.upper[: len(x)]) - x

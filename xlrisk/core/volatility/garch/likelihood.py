@@ -111,9 +111,10 @@ def _backwards(chain: _Chain, start_slope: float, work: Matrix, gradient: Array)
         for t in range(count - 1, -1, -1):
             for lag in range(lags):
                 of_state[t] += by_state[lag, t + 1 + lag] * of_state[t + 1 + lag]
-    through_start = 0.0
+    of_start = 0.0
     for t in range(lags):
-        through_start += of_state[t] * start_slope * 2 / count
+        of_start += of_state[t]
+    through_start = of_start * start_slope * 2 / count
     for t in range(count):
         of_shock[t] = by_z[t] * precision[t] + through_start * residuals[t]
     for lag in range(lags):

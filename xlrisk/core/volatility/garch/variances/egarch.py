@@ -176,9 +176,8 @@ def _recurse(
     params: Array, p: int, q: int, shocks: Array, signs: Array, state: Array, precision: Array, z: Array
 ) -> float:
     lags, total = p if p > q else q, 0.0
-    constant, latest = params[0], state[0]
-    for i in range(p):
-        constant -= MEAN_SIZE * params[1 + p + q + i]
+    constant = params[0] - MEAN_SIZE * params[1 + p + q :].sum()
+    latest = state[0]
     for t in range(len(shocks)):
         if not abs(latest) < 70:
             return math.nan
