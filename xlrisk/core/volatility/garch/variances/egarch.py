@@ -176,15 +176,19 @@ def _recurse(
     params: Array, p: int, q: int, shocks: Array, signs: Array, state: Array, precision: Array, z: Array
 ) -> float:
     lags, total = p if p > q else q, 0.0
-    constant = params[0] - MEAN_SIZE * params[1 + p + q :].sum()
-    latest = state[0]
+    constant = params[0]
+    for i in range(p):
+        constant -= MEAN_SIZE * params[1 + p + q + i]
+    latest, beta = state[0], params[1 + p] if q else 0.0
+    # Kept apart from its sum, as fusing the two would round otherwise and move released rolling forecasts by 1e-5.
+    carried = beta * latest
     for t in range(len(shocks)):
         if not abs(latest) < 70:
             return math.nan
         total += latest
         # All that can be is worked out before the exponential, which each step must wait for.
         weight = params[1] + (-params[1 + p + q] if signs[t] < 0 else params[1 + p + q])
-        rest = constant + (params[1 + p] * latest if q else 0.0)
+        rest = constant + carried
         if t + 1 >= lags > 1:
             for i in range(1, p):
                 rest += (params[1 + i] + (-1 if signs[t - i] < 0 else 1) * params[1 + p + q + i]) * z[t - i]
@@ -195,7 +199,7 @@ def _recurse(
         z[t] = shocks[t] * inverse
         if t + 1 >= lags:
             latest = rest + weight * shocks[t] * inverse
-            state[t + 1] = latest
+            state[t + 1], carried = latest, beta * latest
     return total
 
 
