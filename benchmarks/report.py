@@ -10,7 +10,8 @@ import subprocess
 import sys
 import tempfile
 import zipfile
-from contextlib import chdir
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,14 @@ class Cost(NamedTuple):
     seconds: float
     peak: int
     printed: str
+
+
+@contextmanager
+def workbench() -> Iterator[None]:
+    """An empty folder to work in, and one BLAS thread for each process that starts there."""
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        yield
 
 
 def write_inputs(series: int = SERIES, with_holes: bool = True) -> None:
@@ -89,6 +98,5 @@ def measure(word: str) -> bool:
 
 
 if __name__ == "__main__":
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    with workbench():
         sys.exit(not measure(sys.argv[1] if len(sys.argv) > 1 else ""))

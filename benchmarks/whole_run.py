@@ -6,14 +6,11 @@ It fails if a ratio falls below its floor or the answers disagree. Runs on Linux
 """
 
 import json
-import os
 import sys
-import tempfile
-from contextlib import chdir
 from pathlib import Path
 from typing import NamedTuple
 
-from report import Cost, cost, write_inputs
+from report import Cost, cost, workbench, write_inputs
 
 ROUNDS = 4
 _SAMPLE = """
@@ -104,6 +101,5 @@ def measure() -> bool:
 
 
 if __name__ == "__main__":
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    with workbench():
         sys.exit(not measure())
