@@ -43,5 +43,6 @@ def on_the_last_prices(checked: Checked, say: Language) -> list[str]:
     ]
     if sum(money for money, _ in drifts) <= _LEAST_DRIFT * values.sum():
         return []
-    names = briefly([text for money, text in sorted(drifts, reverse=True) if money >= max(drifts)[0] / 10], 3)
+    drifts.sort(reverse=True)
+    names = briefly([text for money, text in drifts if money >= drifts[0][0] / 10], 3)
     return [say("The value is at the series' last prices, which differ from the holdings': {names}.", names=names)]

@@ -24,7 +24,7 @@ from xlrisk.workbooks.growing import define_growing
 from xlrisk.workbooks.page import Page
 
 HOLDINGS_NAME, GROUP_NAME = "holdings", "xlrisk_group"
-# The part of the first page's notes that goes when the prices are replaced.
+# Parts of the first page's notes: one goes when the prices are replaced, the other when prices or holdings change.
 PRICE_NOTES_NAME, PASSING_NOTES_NAME = "xlrisk_price_notes", "xlrisk_passing_notes"
 # Row 1 of the sheet holds these, so that any instrument can be typed in.
 _FIRST = ("name", "type", "quantity", "factor", "currency", "check", "group")
